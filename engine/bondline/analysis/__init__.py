@@ -1,0 +1,1 @@
+"""What a cube means: sensitivity, reliability and the finite-element check."""
