@@ -1,0 +1,293 @@
+"""Broadcasting for kernels, one cache-sized tile of points at a time.
+
+A kernel sees a *tile*: a record with one short column per quantity. Its loops run down those
+columns with unit stride, so they vectorize whichever axis is last and however short it is.
+`apply` walks the tiles of any arrays that broadcast together. It reloads a column only when the
+walk moves along an axis on which that column depends, and takes the cheapest axis most often.
+
+    @kernel
+    def double(walks, tiles):
+        walk, t = walks[0], tiles[0]
+        while advance(walk):
+            for i in range(lanes(walk)):
+                t.y[i] = 2 * t.x[i]
+"""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from bondline.mechanics.jit import inline, routine
+
+# Numba records have no static type.
+Record = Any
+# A column's name, with its row if it is one of several.
+Column = str | tuple[str, int]
+
+TILE = 128
+# Loops cover a multiple of this many lanes, so no point takes a scalar path of its own.
+_LANE_GROUP = 32
+# The extra cache line keeps the columns from competing for the same cache sets.
+_COLUMN_LENGTH = TILE + 8
+_MAX_COLUMNS = 64
+_MAX_LEVELS = 34
+
+# How a column's values lie in its array, across one tile.
+_CONSTANT, _CONTIGUOUS, _SCATTERED, _ADDRESSES = range(4)
+_LOAD_COST = {_CONSTANT: 1, _CONTIGUOUS: 2, _SCATTERED: 6, _ADDRESSES: 2}
+
+_WALK = np.dtype(
+    [
+        ("level", "i8"),  # The loop that advanced last; loop 0 has one turn, and starts the walk.
+        ("levels", "i8"),
+        ("row_level", "i8"),
+        ("count", "i8"),
+        ("full_count", "i8"),
+        ("last_count", "i8"),
+        ("inputs", "i8"),
+        ("columns", "i8"),
+        ("tile", "i8"),
+        ("not_finite", "i8"),
+        ("turn", "i8", _MAX_LEVELS),
+        ("turns", "i8", _MAX_LEVELS),
+        ("reloads", "i8", _MAX_LEVELS),
+        ("changed", "i8", _MAX_LEVELS),
+        ("address", "i8", _MAX_COLUMNS),
+        ("offset", "i8", _MAX_COLUMNS),
+        ("layout", "i8", _MAX_COLUMNS),
+        ("has_rows", "i8", _MAX_COLUMNS),
+        ("step", "i8", (_MAX_LEVELS, _MAX_COLUMNS)),
+        ("pattern", "i8", (_MAX_COLUMNS, TILE)),
+    ]
+)
+
+
+def tile_type(names: str, **rows: int) -> np.dtype:
+    """A tile with a column for each word of `names`, and several for each keyword."""
+    single = [(name, "f8", (_COLUMN_LENGTH,)) for name in names.split()]
+    return np.dtype(single + [(name, "f8", (n, _COLUMN_LENGTH)) for name, n in rows.items()])
+
+
+def columns_mask(tile: np.dtype, names: str) -> int:
+    """Names some of a tile's first 63 columns to `changed`."""
+    return sum(_bit(_offset(tile, name)) for name in names.split())
+
+
+def apply(
+    function: Callable[..., None],
+    tile: np.dtype,
+    inputs: Mapping[Any, np.ndarray],
+    outputs: Mapping[Any, np.ndarray],
+    *arguments: Any,
+    addresses: Mapping[Any, np.ndarray] | None = None,
+) -> bool:
+    """Run a kernel over float64 arrays that broadcast together; say if all outputs are finite.
+
+    Columns without an input read as NaN. Those in `addresses` receive the address of each element
+    in place of its value, for kernels that write a whole profile at each point.
+    """
+    addresses = addresses or {}
+    named = [*inputs.items(), *addresses.items(), *outputs.items()]
+    if any(array.dtype != np.float64 for _, array in named):
+        raise TypeError("kernels take float64 arrays")
+    template, order = _plan_walk(
+        tile,
+        tuple((name, array.shape, array.strides) for name, array in named),
+        len(inputs),
+        len(inputs) + len(addresses),
+    )
+    if template is None:
+        return True
+    walk = template.copy().view(_WALK)
+    memory = np.full(tile.itemsize // 8 + 8, np.nan)
+    start = -_address(memory) % 64 // 8
+    memory = memory[start : start + tile.itemsize // 8]
+    walk["tile"] = _address(memory)
+    walk["address"][0, : len(order)] = [_address(named[column][1]) for column in order]
+    function(walk, memory.view(tile), *arguments)
+    return not walk["not_finite"][0]
+
+
+def _address(array: np.ndarray) -> int:
+    return array.__array_interface__["data"][0]
+
+
+def _offset(tile: np.dtype, column: Column) -> int:
+    name, row = (column, 0) if isinstance(column, str) else column
+    assert tile.fields is not None
+    return tile.fields[name][1] + row * _COLUMN_LENGTH * 8
+
+
+def _bit(offset: int) -> int:
+    return 1 << min(offset // (_COLUMN_LENGTH * 8), 62)
+
+
+def _merged_axes(shapes: list[Any], strides: list[Any]) -> tuple[list[int], np.ndarray]:
+    """Axis lengths and each array's strides, with neighbors merged where every array allows."""
+    ndim = max(map(len, shapes))
+    lengths = np.array([(1,) * (ndim - len(shape)) + shape for shape in shapes], dtype=np.int64)
+    steps = np.array([(0,) * (ndim - len(step)) + step for step in strides], dtype=np.int64)
+    steps[lengths == 1] = 0
+    sizes: list[int] = [1]
+    merged = [np.zeros(len(shapes), dtype=np.int64)]
+    for length, step in zip(lengths.T, steps.T, strict=True):
+        (size,) = set(length.tolist()) - {1} or {1}
+        if size == 1:
+            continue
+        if sizes[-1] == 1 or np.array_equal(merged[-1], step * size):
+            sizes[-1], merged[-1] = sizes[-1] * size, step
+        else:
+            sizes.append(size)
+            merged.append(step)
+    return sizes, np.stack(merged, axis=1)
+
+
+@lru_cache(maxsize=256)
+def _plan_walk(
+    tile: np.dtype, arrays: tuple[Any, ...], first_address: int, first_output: int
+) -> tuple[np.ndarray | None, list[int]]:
+    """The bytes of a walk over arrays of these shapes and strides, and its order of columns."""
+    names, shapes, byte_strides = (list(part) for part in zip(*arrays, strict=True))
+    sizes, strides = _merged_axes(shapes, byte_strides)
+    if 0 in sizes:
+        return None, []
+
+    # A tile is some rows of one axis, with all the axes after it.
+    split = next(axis for axis in range(len(sizes)) if prod(sizes[axis + 1 :]) <= TILE)
+    row_size = prod(sizes[split + 1 :])
+    rows = min(TILE // row_size, sizes[split])
+    indices = np.indices((rows, *sizes[split + 1 :])).reshape(len(sizes) - split, -1)
+    pattern = strides[:, split:] @ indices // 8
+    layout = np.full(len(names), _SCATTERED)
+    layout[(pattern == 0).all(axis=1)] = _CONSTANT
+    layout[(pattern == np.arange(rows * row_size)).all(axis=1)] = _CONTIGUOUS
+    layout[first_address:first_output] = _ADDRESSES
+
+    turns = np.array([*sizes[:split], -(-sizes[split] // rows)])
+    moves = strides[:, : split + 1].copy()
+    moves[:, split] *= rows if turns[split] > 1 else 0
+    costs = np.array([_LOAD_COST[kind] for kind in layout[:first_output]], dtype=np.int64)
+    loops = np.argsort(-(costs @ (moves[:first_output] != 0)), kind="stable")
+    turns = np.concatenate([[1], turns[loops]])
+    moves = np.concatenate([np.zeros((len(names), 1), np.int64), moves[:, loops]], axis=1)
+
+    # The inputs that move with the innermost loop come first, so each loop reloads a prefix.
+    deepest = ((moves != 0) * np.arange(len(turns))).max(axis=1)
+    order = [*np.argsort(-deepest[:first_output], kind="stable"), *range(first_output, len(names))]
+    offsets = [_offset(tile, names[column]) for column in order]
+
+    walks = np.zeros(1, _WALK)
+    walk = walks[0]
+    walk["level"], walk["levels"] = -1, len(turns)
+    walk["row_level"] = 1 + list(loops).index(split)
+    walk["full_count"] = rows * row_size
+    walk["last_count"] = ((sizes[split] - 1) % rows + 1) * row_size
+    walk["inputs"], walk["columns"] = first_output, len(names)
+    walk["turns"][: len(turns)] = turns
+    walk["offset"][: len(names)] = offsets
+    walk["layout"][: len(names)] = layout[order]
+    walk["has_rows"][: len(names)] = strides[order, split] != 0
+    walk["pattern"][: len(names), : rows * row_size] = pattern[order]
+    for level in range(len(turns)):
+        rewind = moves[:, level + 1 :] @ (turns[level + 1 :] - 1)
+        walk["step"][level, : len(names)] = (moves[:, level] - rewind)[order]
+        walk["reloads"][level] = reloads = (deepest[:first_output] >= level).sum()
+        walk["changed"][level] = sum({_bit(offset) for offset in offsets[:reloads]})
+    walk["changed"][0] = -1
+    return walks.view(np.int64), order
+
+
+@intrinsic
+def doubles(typing_context: Any, address: Any) -> Any:
+    """The float64 values that start at an address."""
+    pointer = types.CPointer(types.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+    return pointer(types.int64), generate
+
+
+@inline
+def _padded(count: int) -> int:
+    return (count + _LANE_GROUP - 1) & -_LANE_GROUP
+
+
+@inline
+def lanes(walk: Record) -> int:
+    """How far a vector loop runs: the tile's points, then padding that is never stored."""
+    return _padded(walk.count)
+
+
+@inline
+def changed(walk: Record, mask: int) -> bool:
+    """Whether any of these columns differs from the previous tile's."""
+    return walk.changed[walk.level] & mask != 0
+
+
+@inline
+def _load(walk: Record, column: int) -> None:
+    source = doubles(walk.address[column])
+    target = doubles(walk.tile + walk.offset[column])
+    # A column that is the same in every row is not reloaded when a longer tile follows.
+    count = walk.count if walk.has_rows[column] else walk.full_count
+    layout = walk.layout[column]
+    if layout == _CONSTANT:
+        value = source[0]
+        for i in range(TILE):
+            target[i] = value
+    elif layout == _CONTIGUOUS:
+        for i in range(count):
+            target[i] = source[i]
+    elif layout == _SCATTERED:
+        for i in range(count):
+            target[i] = source[walk.pattern[column, i]]
+    else:
+        for i in range(count):
+            target[i] = walk.address[column] + 8 * walk.pattern[column, i]
+
+
+@inline
+def _store(walk: Record, column: int) -> None:
+    source = doubles(walk.tile + walk.offset[column])
+    target = doubles(walk.address[column])
+    not_finite = False
+    if walk.layout[column] == _CONTIGUOUS:
+        for i in range(walk.count):
+            target[i] = source[i]
+            not_finite |= not abs(source[i]) < np.inf
+    else:
+        for i in range(walk.count):
+            target[walk.pattern[column, i]] = source[i]
+            not_finite |= not abs(source[i]) < np.inf
+    walk.not_finite |= not_finite
+
+
+@routine
+def advance(walk: Record) -> bool:
+    """Store the finished tile's outputs and load the next one's inputs. False at the end."""
+    level = 0
+    if walk.level >= 0:
+        for column in range(walk.inputs, walk.columns):
+            _store(walk, column)
+        level = walk.levels - 1
+        while walk.turn[level] + 1 == walk.turns[level]:
+            if level == 0:
+                return False
+            walk.turn[level] = 0
+            level -= 1
+        walk.turn[level] += 1
+    walk.level = level
+    last_rows = walk.turn[walk.row_level] + 1 == walk.turns[walk.row_level]
+    walk.count = walk.last_count if last_rows else walk.full_count
+    for column in range(walk.inputs, walk.columns):
+        walk.address[column] += walk.step[level, column]
+    for column in range(walk.reloads[level]):
+        walk.address[column] += walk.step[level, column]
+        _load(walk, column)
+    return True
