@@ -1,0 +1,174 @@
+"""From crack widths to bond stress through the user's curve, and back to calibrate α."""
+
+import os
+import warnings
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from bondline.dfos.inputs import MICRO, Floats, Sweepable, aligned, conversion, numbers, sweepable
+from bondline.dfos.model import (
+    ALPHA,
+    PEAK_DISTANCE,
+    axial_stiffness,
+    known_strain,
+    longer_than,
+    unit_force,
+    unit_moment,
+)
+from bondline.dfos.variables import described
+from bondline.errors import BondlineWarning, InputError
+from bondline.study.tables import read_table
+
+Curve: TypeAlias = xr.DataArray | dict[float, float] | str | os.PathLike[str]
+
+
+def monitor(
+    crack_width: Sweepable,
+    *,
+    curve: Curve,
+    bond_strength: Sweepable | None = None,
+    alpha: Sweepable = ALPHA,
+) -> xr.Dataset:
+    """The effective length and the peak bond stress `α L` that a crack width (mm) implies.
+
+    Inputs broadcast as in `armonico`. A width outside the curve gives NaN and a warning.
+
+    Args:
+        curve: Effective length against crack width: what `double_lap` returns, a dict
+            `{width: length}`, or a CSV or xlsx file with those two columns.
+        bond_strength: In MPa. It adds the `margin`, strength less stress, and the `utilization`.
+    """
+    width, factor = sweepable("crack_width", crack_width, signed=True), sweepable("alpha", alpha)
+    aligned(width, factor)
+    length = _length_at(width, curve)
+    variables = {"effective_length": length, "peak_bond_stress": factor * length}
+    if bond_strength is not None:
+        strength, peak = sweepable("bond_strength", bond_strength), variables["peak_bond_stress"]
+        aligned(strength, peak)
+        variables |= {"margin": strength - peak, "utilization": peak / strength}
+    return described(xr.Dataset(variables))
+
+
+def calibrate(
+    crack_width: Sweepable,
+    *,
+    modulus: Sweepable,
+    thickness: Sweepable,
+    curve: Curve | None = None,
+    effective_length: Sweepable | None = None,
+    crack_strain: Sweepable | None = None,
+    level_strain: Sweepable | None = None,
+    peak_distance: Sweepable = PEAK_DISTANCE,
+) -> xr.Dataset:
+    """The α with which the model's crack widths best match measured ones, by least squares.
+
+    Each crack's length comes from its width by `curve`, or is given as `effective_length`. One
+    strain is known, as in `armonico`. Lists of lengths or strains pair up with the widths.
+    Cracks with a NaN are left out. Axes that only other inputs have give one α a point.
+
+    Returns:
+        `alpha`, its standard error `alpha_error`, and for each crack `crack_width`,
+        `effective_length`, `model_width` and `residual` (measured less model).
+    """
+    if (curve is None) == (effective_length is None):
+        raise InputError("Give either a curve of length against width, or the effective_length.")
+    if crack_strain is None and level_strain is None:
+        raise InputError("Give the crack_strain, or the level_strain between cracks (even 0).")
+    width = sweepable("crack_width", _per_crack("crack_width", crack_width, "mm"), signed=True)
+    if curve is None:
+        given = _per_crack("effective_length", effective_length, "mm", width)
+        length = sweepable("effective_length", given)
+    else:
+        length = _length_at(width, curve)
+    known_name, known = known_strain(
+        _per_crack("crack_strain", crack_strain, "microstrain", width),
+        _per_crack("level_strain", level_strain, "microstrain", width),
+    )
+    d, stiffness = sweepable("peak_distance", peak_distance), axial_stiffness(modulus, thickness)
+    aligned(width, length, known, d, stiffness)
+    length = longer_than(length, d)
+
+    # The model's width is linear in α: base + α * gain.
+    base = 2 * known * MICRO * length
+    gain = 2 * unit_moment(length, d) / stiffness
+    if known_name == "crack_strain":
+        gain = gain - 2 * length * unit_force(length, length, d) / stiffness
+    gain = gain.where((width - base).notnull())
+    count, weight = gain.count(width.dims), (gain**2).sum(width.dims)
+    if not count.any():
+        raise InputError("No crack has a width, a length and a strain, so α cannot be found.")
+    alpha = (gain * (width - base)).sum(width.dims) / weight.where(count > 0)
+    if (alpha <= 0).any():
+        raise InputError(
+            f"These widths give α = {float(alpha.min()):.3g} N/mm³, which is not above zero. "
+            f"Check that they are in mm, and that {known_name} is in microstrain."
+        )
+    residual = width - (base + alpha * gain)
+    error = np.sqrt((residual**2).sum(width.dims) / (count - 1).where(count > 1) / weight)
+    variables = {"alpha": alpha, "alpha_error": error, "crack_width": width}
+    variables |= {"effective_length": length, "model_width": width - residual, "residual": residual}
+    return described(xr.Dataset(variables))
+
+
+def _per_crack(name: str, value: Any, unit: str, width: xr.DataArray | None = None) -> Any:
+    """A list as one value for each crack, rather than as an axis of its own."""
+    if isinstance(value, xr.DataArray) or np.ndim(value) == 0:
+        return value
+    values = numbers(name, value, unit)
+    if width is None:
+        return xr.DataArray(values, coords={"crack": np.arange(1, len(values) + 1)}, dims="crack")
+    if values.shape != width.shape:
+        raise InputError(f"{name} has {len(values)} values for {width.size} crack widths.")
+    return width.copy(data=values)
+
+
+def _length_at(width: xr.DataArray, curve: Curve) -> xr.DataArray:
+    widths, lengths = _points(curve)
+    if count := int(((width < widths[0]) | (width > widths[-1])).sum()):
+        warnings.warn(
+            f"{count} of {int(width.count())} crack widths lie outside the curve, which runs from "
+            f"{widths[0]:.3g} to {widths[-1]:.3g} mm. They give NaN.",
+            BondlineWarning,
+            stacklevel=3,
+        )
+    return width.copy(data=np.interp(width.values, widths, lengths, left=np.nan, right=np.nan))
+
+
+def _points(curve: Curve) -> tuple[Floats, Floats]:
+    """Rising widths, each with the mean of its lengths."""
+    if isinstance(curve, xr.DataArray) and curve.ndim == 1 and "crack_width" in curve.coords:
+        widths, lengths = (
+            numbers("curve", curve["crack_width"], "mm"),
+            numbers("curve", curve, "mm"),
+        )
+    elif isinstance(curve, dict):
+        widths, lengths = (
+            numbers("curve", [*curve], "mm"),
+            numbers("curve", [*curve.values()], "mm"),
+        )
+    elif isinstance(curve, str | os.PathLike):
+        widths, lengths = _read_points(curve)
+    else:
+        raise InputError("A curve is what `double_lap` returns, a dict {width: length}, or a file.")
+    whole = np.isfinite(widths) & np.isfinite(lengths)
+    widths, lengths = widths[whole], lengths[whole]
+    distinct, group = np.unique(widths, return_inverse=True)
+    if len(distinct) < 2 or widths.min() < 0 or lengths.min() < 0:
+        raise InputError("A curve needs two or more different widths, and no negative value.")
+    if widths.max() >= lengths.max():
+        raise InputError("The curve's widths exceed its lengths. Widths come first, both in mm.")
+    return distinct, np.bincount(group, lengths) / np.bincount(group)
+
+
+def _read_points(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
+    table = read_table(path)
+    if len(table.columns) != 2:
+        raise InputError(f"{table.source}: a curve has two columns, crack width and length.")
+    columns = sorted(table.columns, key=lambda column: "length" in column.name.lower())
+    widths, lengths = (
+        table.numbers(column) * conversion(f"Column '{column.heading}'", column.unit or "mm", "mm")
+        for column in columns
+    )
+    return widths, lengths

@@ -1,0 +1,51 @@
+"""The unit and meaning of every variable, declared once."""
+
+from typing import TypeVar
+
+import xarray as xr
+
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
+
+VARIABLES = {
+    "x": ("mm", "position along the fiber"),
+    "time": (None, "reading"),
+    "label": (None, "heading of the reading's column"),
+    "crack": (None, "crack number, in order of position"),
+    "strain": ("microstrain", "strain"),
+    "cleaning": (None, "what cleaning did to the value"),
+    "noise": ("microstrain", "standard deviation of the noise"),
+    "bond_stress": ("MPa", "bond stress"),
+    "crack_position": ("mm", "crack position"),
+    "crack_width": ("mm", "crack width"),
+    "crack_strain": ("microstrain", "strain at the crack"),
+    "level_strain": ("microstrain", "strain at the effective length"),
+    "effective_length": ("mm", "effective length"),
+    "zone_start": ("mm", "start of the crack's zone"),
+    "zone_end": ("mm", "end of the crack's zone"),
+    "peak_bond_stress": ("MPa", "peak bond stress"),
+    "deflection": ("mm", "midspan deflection"),
+    "distance": ("mm", "signed distance from the crack"),
+    "alpha": ("N/mm^3", "peak bond stress per effective length"),
+    "alpha_error": ("N/mm^3", "standard error of alpha"),
+    "peak_distance": ("mm", "distance from the crack to the peak bond stress"),
+    "modulus": ("MPa", "modulus of the composite"),
+    "thickness": ("mm", "thickness of the composite"),
+    "bond_strength": ("MPa", "bond strength"),
+    "margin": ("MPa", "bond strength less peak bond stress"),
+    "utilization": ("1", "peak bond stress over bond strength"),
+    "model_width": ("mm", "crack width by the calibrated model"),
+    "residual": ("mm", "measured less modelled crack width"),
+}
+
+
+def described(result: Labelled) -> Labelled:
+    """`result`, with `units` and `long_name` on each of our variables that lacks them."""
+    result = result.copy(deep=False)
+    own = result.data_vars if isinstance(result, xr.Dataset) else {result.name: result}
+    for name, variable in {**result.coords, **own}.items():
+        if name in VARIABLES:
+            unit, meaning = VARIABLES[str(name)]
+            variable.attrs.setdefault("long_name", meaning)
+            if unit:
+                variable.attrs.setdefault("units", unit)
+    return result
