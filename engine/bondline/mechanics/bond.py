@@ -22,7 +22,7 @@ from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.loads import STEPS
 from bondline.mechanics.tiles import Record, advance, changed, columns_mask, lanes, tile_type
 
-_PLATE_INPUTS = "unit_axial unit_bending unit_y2 unit_lag t2 b2 prestress thermal_strain"
+_PLATE_INPUTS = "unit_axial unit_bending unit_y2 unit_shear c2 t2 b2 prestress thermal_strain"
 
 BOND = tile_type(
     f"""{_PLATE_INPUTS} beam_bending beam_axial y1 beam_lag ta adhesive_lag Kn
@@ -55,7 +55,7 @@ def _scale_plate(t: Record, count: int) -> None:
         t.axial[i] = t.unit_axial[i] * inv_t2
         t.bending[i] = t.unit_bending[i] * inv_t2**3
         t.y2[i] = t.unit_y2[i] * t2
-        t.plate_lag[i] = t.unit_lag[i] * t2
+        t.plate_lag[i] = t.c2[i] * t.unit_shear[i] * t2
         t.free_strain[i] = t.thermal_strain[i] - t.unit_axial[i] * t.prestress[i] * inv_area
 
 

@@ -17,12 +17,18 @@ from numba.core.caching import FunctionCache
 
 # Kernels are serial and release the GIL: Dask supplies the threads. Fusing a multiply with an add
 # is the only liberty taken with floating point, so NaN, infinity and the order of sums all hold.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+}
 # Helpers are never called from Python and never allocate, so they need neither wrappers nor
 # reference counts.
-_HELPER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-# Besides the modules that import this one, these end up in machine code.
-_BAKED_IN = ("jit.py", "choices.py", "outputs.py")
+_HELPER = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
+_config: Any = numba.config  # Its settings are made at run time.
+# The modules of `study` whose constants end up in machine code.
+_BAKED_IN = ("choices.py", "outputs.py")
 
 
 def inline(function: Callable[..., Any]) -> Any:
@@ -37,16 +43,20 @@ def routine(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """An entry point from Python, compiled on first use and cached on disk."""
-    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT and (directory := cache_directory()):
-        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if not _config.DISABLE_JIT and (directory := cache_directory(_folder(function))):
+        users_choice, _config.CACHE_DIR = _config.CACHE_DIR, str(directory)
         try:
             # With nowhere to write, every process compiles for itself.
             with contextlib.suppress(RuntimeError):
                 dispatcher._cache = _SharedCache(function)
         finally:
-            numba.config.CACHE_DIR = users_choice
+            _config.CACHE_DIR = users_choice
     return dispatcher
+
+
+def _folder(function: Callable[..., Any]) -> Path:
+    return Path(function.__code__.co_filename).parent
 
 
 class _SharedCache(FunctionCache):
@@ -67,17 +77,16 @@ class _SharedCache(FunctionCache):
 
 
 @cache
-def cache_directory() -> Path | None:
-    """A writable folder named after everything the machine code depends on.
+def cache_directory(package: Path) -> Path | None:
+    """A writable folder named after all that the machine code of a package depends on.
 
     Numba notices edits to a kernel's own file only, and would run stale code after an upgrade.
     """
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if __name__.encode() in source or path.name in _BAKED_IN:
-            digest.update(source)
-    processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    constants = (Path(__file__).parents[1] / "study" / name for name in _BAKED_IN)
+    for source in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py"), *constants}):
+        digest.update(source.read_bytes())
+    processor = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     digest.update(f"{numba.__version__} {sys.version} {processor}".encode())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("bondline")
     directory = Path(root, digest.hexdigest()[:20])

@@ -13,7 +13,7 @@ from bondline.study.choices import HOMOGENIZATIONS
 _MIDPLANE = HOMOGENIZATIONS.index("midplane")
 
 STRIP = tile_type(
-    "homogenization G lag_factor unit_axial unit_bending unit_y2 unit_lag",
+    "homogenization G unit_axial unit_bending unit_y2 unit_shear",
     abd=ABD_TERMS,
     matrix=36,
 )
@@ -45,7 +45,7 @@ def _condense(t: Record, count: int) -> None:
 
 @kernel
 def strip_compliance(walks: np.ndarray, tiles: np.ndarray) -> None:
-    """A′ t2, D′ t2³, y2/t2, and the plate's shear lag c2/G2.
+    """A′ t2, D′ t2³, y2/t2, and 1/G2.
 
     Condensing gives the same a11 − b11²/d11, d11 and b11/d11 as inverting the whole matrix.
     """
@@ -57,4 +57,4 @@ def strip_compliance(walks: np.ndarray, tiles: np.ndarray) -> None:
             t.unit_axial[i] = 1 / axial
             t.unit_bending[i] = 1 / (bending - coupling * coupling / axial)
             t.unit_y2[i] = 0.5 - coupling / axial
-            t.unit_lag[i] = t.lag_factor[i] / t.G[i]
+            t.unit_shear[i] = 1 / t.G[i]

@@ -198,19 +198,21 @@ def _plan_walk(
         walk["step"][level, : len(names)] = (moves[:, level] - rewind)[order]
         walk["reloads"][level] = reloads = (deepest[:first_output] >= level).sum()
         walk["changed"][level] = sum({_bit(offset) for offset in offsets[:reloads]})
-    walk["changed"][0] = -1
+    walk["step"][0], walk["changed"][0] = 0, -1
     return walks.view(np.int64), order
 
 
-@intrinsic
-def doubles(typing_context: Any, address: Any) -> Any:
-    """The float64 values that start at an address."""
+def _pointer_at(typing_context: Any, address: Any) -> Any:
     pointer = types.CPointer(types.float64)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(pointer))
 
     return pointer(types.int64), generate
+
+
+# doubles(address): the float64 values that start there.
+doubles: Any = intrinsic(_pointer_at)
 
 
 @inline

@@ -259,6 +259,14 @@ def find(name: str) -> Parameter | None:
     return declared.get(re.sub(r"_(fiber|matrix)_material$", r"_\1", name))
 
 
+@cache
+def declared(name: str) -> Parameter:
+    """A parameter that is known to exist."""
+    if parameter := find(name):
+        return parameter
+    raise KeyError(name)
+
+
 def known_names(layer: int = 0) -> list[str]:
     """All names, with those of one layer."""
     return [*_DECLARED, *_layer(min(layer, MAX_LAYERS - 1))]

@@ -1,0 +1,141 @@
+"""From nested tables, in a file or in Python, to flat parameter names."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from bondline.errors import InputError, closest, suggestion
+from bondline.study.decoding import read_text
+from bondline.study.inputs import GRID_KEYS
+from bondline.study.parameter import shown
+from bondline.study.parameters import MAX_LAYERS, find, known_names, layer_index
+
+TABLES = ("model", "beam", "adhesive", "plate", "load", "limits", "output", "cases", "sampling")
+# Keys that say how to run a study, and are not inputs of a design.
+SETTINGS = (
+    "title",
+    "output_variables",
+    "output_x",
+    "output_dtype",
+    "cases_file",
+    "cases_sheet",
+    "cases_encoding",
+    "cases_decimal",
+    "sampling_n",
+    "sampling_seed",
+)
+_SUBTABLE = re.compile(r".*_(top|bottom|fiber|matrix)|plate_layers(_\d+)?")
+_USUAL_WORDS = {
+    "beam_length": "beam_span",
+    "beam_height": "beam_depth",
+    "beam_thickness": "beam_depth",
+    "plate_angle": "plate_fiber_angle",
+    "plate_depth": "plate_thickness",
+    "load_q": "load_udl",
+    "load_uniform": "load_udl",
+    "load_force": "load_point",
+}
+_TOML_HINTS = (
+    (r"[“”‘’]", 'Use straight quotes: ".'),
+    (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point."),
+    (r"\\", "Write a path with / or in 'single quotes'."),
+    (r"=\s*[-+]?\.\d", "Write a 0 before the decimal point."),
+    (
+        r"[=\[,]\s*(?!inf\b)([-+]?[\d.]+ *(?![eE][-+\d])[^\W\d_]|[^\W\d]\w*\s*($|[\],#}]))(?<!^)",
+        'A name, or a number with a unit, needs quotes: "3 m".',
+    ),
+)
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The tables of a study file."""
+    # Text pasted from a web page or a word processor brings no-break spaces.
+    text = read_text(path).replace("\xa0", " ")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        message = f"{path} is not valid TOML: {error}."
+    if place := re.search(r"at line (\d+)", message):
+        line = text.split("\n")[int(place[1]) - 1].strip()
+        hints = (hint for pattern, hint in _TOML_HINTS if "=" in line and re.search(pattern, line))
+        hint = "This is given twice." if re.search("overwrite|twice", message) else next(hints, "")
+        message += f"\n    {line[:200]}\n{hint}"
+    raise InputError(message.rstrip())
+
+
+def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Each value under its full name, in the order given."""
+    flat: dict[str, Any] = {}
+    for name, value in _entries("", tables):
+        if name in flat:
+            raise InputError(f"{name} is given twice. Keep one.")
+        flat[name] = value
+    return flat
+
+
+def _entries(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        name = _proper_case(f"{prefix}{key}")
+        if name == "plate_layers":
+            yield name, None  # New layers take the place of all the old ones.
+            yield from _layers(value)
+        elif name in TABLES and value is None:
+            yield name, None
+        elif _is_table(name, value):
+            yield from _entries(f"{name}_", value)
+        elif name in TABLES:
+            raise InputError(f"{name} = {shown(value)}: this must be a table, written [{name}].")
+        elif name in SETTINGS:
+            yield name, value
+        elif parameter := find(name):
+            yield parameter.name, value
+        else:
+            raise InputError(_unknown(prefix, str(key), name, isinstance(value, Mapping)))
+
+
+def _layers(layers: Any) -> Iterator[tuple[str, Any]]:
+    if layers is None:
+        return
+    if not isinstance(layers, list | tuple) or not 0 < len(layers) <= MAX_LAYERS:
+        raise InputError(f"plate_layers: give 1 to {MAX_LAYERS} tables, each as [[plate.layers]].")
+    for index, layer in enumerate(layers):
+        if not isinstance(layer, Mapping) or not layer:
+            raise InputError(f"plate_layers: layer {index} needs a share and a material.")
+        yield from _entries(f"plate_layers_{index}_", layer)
+
+
+def _proper_case(name: str) -> str:
+    name = re.sub(r"[.\s-]", "_", name.strip().lower()).replace("fibre", "fiber")
+    return re.sub(r"_(e(?=_transverse$)|[eg]$)", lambda match: match[0].upper(), name)
+
+
+def _is_table(name: str, value: Any) -> bool:
+    if not isinstance(value, Mapping):
+        return False
+    is_axis = any(str(key).lower() in GRID_KEYS for key in value)
+    return name in TABLES or (bool(_SUBTABLE.fullmatch(name)) and not is_axis)
+
+
+def _unknown(prefix: str, key: str, name: str, is_table: bool) -> str:
+    names = [*known_names(layer_index(name) or 0), *SETTINGS, "plate_layers"]
+    if not prefix and (is_table or closest(key, TABLES, 0.8)) and not closest(name, names, 0.8):
+        return f"Unknown table [{key}]. {suggestion(key, TABLES)}"
+    where = f" in [{prefix.rstrip('_').replace('_', '.')}]" if prefix else ""
+    nearby = [other.removeprefix(prefix) for other in names if other.startswith(prefix)]
+    nearby += ["top", "bottom"] if prefix == "plate_" else []
+    local = name.removeprefix(prefix)
+    homes = [table for table in TABLES if f"{table}_{local}" in names]
+    if name in _USUAL_WORDS:
+        remedy = f"Did you mean '{_USUAL_WORDS[name].removeprefix(prefix)}'?"
+    elif homes and not prefix:
+        remedy = f"Did you mean {' or '.join(f'{table}_{local}' for table in homes)}?"
+    elif homes:
+        remedy = f"It belongs in {' or '.join(f'[{table}]' for table in homes)}."
+    elif local == "title":
+        remedy = "It belongs at the top, before any table."
+    else:
+        short = [other for other in nearby if not re.search(r"(top|bottom|matrix|layers)_", other)]
+        remedy = suggestion(local, nearby if closest(local, nearby) else short)
+    return f"Unknown key '{key}'{where}. {remedy}"

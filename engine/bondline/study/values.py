@@ -1,0 +1,98 @@
+"""A study's inputs as arrays that broadcast together, with the defaults filled in."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from bondline.study.inputs import Input
+from bondline.study.library import MATERIALS
+from bondline.study.parameters import declared, layer_index
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """Every array has one axis for each of `sizes`, of length 1 unless it varies along it."""
+
+    inputs: Mapping[str, Input]
+    sizes: Mapping[str, int]
+
+    def number(self, name: str) -> np.ndarray:
+        """NaN where a parameter has neither a value nor a default."""
+        default = _default(name, nan)
+        if (entry := self.inputs.get(name)) is None:
+            return self._shaped(np.array(default), None)
+        complete = default != default or entry.given.all()
+        filled = entry.values if complete else np.where(entry.given, entry.values, default)
+        return self._shaped(filled, entry.dim)
+
+    def lookup(self, name: str, table: Callable[[str], float]) -> np.ndarray:
+        """A number for each name that a parameter takes; NaN where it takes none."""
+        default, entry = _default(name, ""), self.inputs.get(name)
+        words, codes = entry.factors if entry else ([""], np.array(0))
+        numbers = np.array([table(word or default) if word or default else nan for word in words])
+        return self._shaped(np.asarray(numbers[codes], float), entry.dim if entry else None)
+
+    def library(self, name: str, constant: str) -> np.ndarray:
+        """A constant of the built-in materials that a parameter names."""
+        return self.lookup(name, lambda material: getattr(MATERIALS[material], constant))
+
+    def among(self, name: str, *words: str) -> np.ndarray:
+        """Where a parameter takes one of these names."""
+        return _collapsed(self.lookup(name, words.__contains__) == 1)
+
+    def given(self, *names: str) -> np.ndarray:
+        """Where the study itself gives any of these parameters."""
+        entries = [self.inputs[name] for name in names if name in self.inputs]
+        masks = (self._shaped(entry.given, entry.dim) for entry in entries)
+        return _collapsed(reduce(np.logical_or, masks, self._shaped(np.array(False), None)))
+
+    def under(self, prefix: str) -> list[str]:
+        """The names in the study that start with this path."""
+        return [name for name in self.inputs if name.startswith(f"{prefix}_")]
+
+    def layers(self) -> list[str]:
+        """The paths of the plate's layers, from the bonded face down; empty for a plain plate."""
+        indices = [index for name in self.inputs if (index := layer_index(name)) is not None]
+        return [f"plate_layers_{index}" for index in range(max(indices, default=-1) + 1)]
+
+    def select(self, region: Mapping[str, Any]) -> "Values":
+        """Part of the grid: a slice or an array of positions for some dimensions."""
+        inputs = {
+            name: entry.take(region[entry.dim]) if entry.dim and entry.dim in region else entry
+            for name, entry in self.inputs.items()
+        }
+        lengths = {
+            dim: len(range(self.sizes[dim])[index] if isinstance(index, slice) else index)
+            for dim, index in region.items()
+        }
+        return Values(inputs, {**self.sizes, **lengths})
+
+    def _shaped(self, values: np.ndarray, dim: str | None) -> np.ndarray:
+        return values.reshape([-1 if other == dim else 1 for other in self.sizes])
+
+
+def first_given(*options: np.ndarray) -> np.ndarray:
+    """At each point, the first option that is not NaN."""
+    result, *others = options
+    for other in others:
+        missing = np.isnan(result)
+        if not missing.any():
+            break
+        result = other if missing.all() else np.where(missing, other, result)
+    return result
+
+
+def _default(name: str, otherwise: Any) -> Any:
+    default = declared(name).default
+    return otherwise if default is None else default
+
+
+def _collapsed(mask: np.ndarray) -> np.ndarray:
+    """A mask that is the same everywhere needs no axes, which keeps combinations of them small."""
+    mask = np.asarray(mask)
+    uniform = mask.all() or not mask.any()
+    return np.full((1,) * mask.ndim, mask.any()) if uniform else mask

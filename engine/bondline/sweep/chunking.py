@@ -1,0 +1,77 @@
+"""How a grid is cut into chunks. The cut depends on the study alone, never on the machine."""
+
+from collections.abc import Collection, Mapping
+from math import prod
+from numbers import Integral
+
+from bondline.errors import InputError, suggestion
+from bondline.study.values import Values
+from bondline.sweep.stages import STAGES
+
+# A stage of up to this many points is kept, so that no part of it is computed twice.
+KEPT_STAGE_POINTS = 2**19
+
+_CHUNK_VALUES = 2**21
+_FEWEST_POINTS = 2**14
+# Enough for the cores of a workstation to share a small cube.
+_WANTED_CHUNKS = 16
+# A stage has dozens of columns: this many points of it stay in the processor's cache.
+_STAGE_POINTS = 2**16
+# A point of a stage costs as much as tens of results, so it should serve this many.
+_REUSE = 512
+# Outputs that take far longer, or need several temporary arrays.
+_WEIGHTS = {
+    "tau_max": 16,
+    "sigma_max": 16,
+    "utilization": 8,
+    "load_factor": 8,
+    "energy_release_rate": 8,
+}
+
+
+def choose_chunks(
+    values: Values, variables: Collection[str], profile_length: int, fixed: Mapping[str, int] | None
+) -> dict[str, int]:
+    """The chunk length along each dimension. Outer ones are cut first, to keep rows long."""
+    sizes = values.sizes
+    chunks = dict(sizes) | (fixed := _checked(fixed, sizes))
+    weight = max(profile_length, *(_WEIGHTS.get(name, 1) for name in variables), 1)
+    share = max(prod(sizes.values()) * weight // _WANTED_CHUNKS, _FEWEST_POINTS * 8)
+    target = max(min(share, _CHUNK_VALUES) // weight, 1)
+    order = [dim for dim in sizes if dim not in fixed]
+    for stage in STAGES:
+        dims = stage.dims(values)
+        limit = _STAGE_POINTS
+        if prod(sizes[dim] for dim in dims) > KEPT_STAGE_POINTS:
+            reuse = min(prod(chunks[dim] for dim in sizes if dim not in dims), _REUSE)
+            limit = min(limit, max(target // reuse, 1))
+        _shrink(chunks, dims, [dim for dim in dims if dim not in fixed], limit)
+    _shrink(chunks, sizes, order, target)
+    # Equal chunks, so that the last is no sliver.
+    return {
+        dim: length if dim in fixed else -(-sizes[dim] // -(-sizes[dim] // length))
+        for dim, length in chunks.items()
+    }
+
+
+def _shrink(chunks: dict[str, int], counted: Collection[str], order: list[str], limit: int) -> None:
+    for dim in order:
+        others = prod(chunks[other] for other in counted if other != dim)
+        chunks[dim] = max(min(chunks[dim], limit // others), 1)
+
+
+def _checked(fixed: Mapping[str, int] | None, sizes: Mapping[str, int]) -> dict[str, int]:
+    if not isinstance(fixed, Mapping | None):
+        raise InputError("chunks must give a length for each dimension to fix: {'plate_k': 2}.")
+    lengths: dict[str, int] = {}
+    for dim, length in (fixed or {}).items():
+        if dim not in sizes:
+            raise InputError(
+                f"chunks: '{dim}' is no axis that can be cut. {suggestion(dim, sizes)}"
+            )
+        if not isinstance(length, Integral) or (length < 1 and length != -1):
+            raise InputError(
+                f"chunks: {dim} = {length!r}. Give a length, or -1 for the whole axis."
+            )
+        lengths[dim] = sizes[dim] if length == -1 else min(int(length), sizes[dim])
+    return lengths

@@ -1,0 +1,37 @@
+"""Named arrays that broadcast together: what passes from one kernel to the next."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from bondline.mechanics.tiles import apply
+from bondline.study.outputs import Status
+
+Columns = dict[Any, np.ndarray]
+
+STATUS_DTYPE = np.dtype(np.uint16)
+
+
+def evaluate(
+    kernel: Callable[..., None], tile: np.dtype, inputs: Columns, names: Iterable[Any], *extra: Any
+) -> Columns:
+    """Run a kernel over just the axes that its inputs have."""
+    outputs = allocate(names, inputs)
+    apply(kernel, tile, inputs, outputs, *extra)
+    if "status" in outputs:
+        outputs["status"] = outputs["status"].astype(STATUS_DTYPE)
+    return outputs
+
+
+def allocate(names: Iterable[Any], inputs: Columns) -> Columns:
+    shape = np.broadcast_shapes(*{array.shape for array in inputs.values()})
+    return {name: np.empty(shape) for name in names}
+
+
+def rows(name: str, indices: Iterable[int]) -> list[tuple[str, int]]:
+    return [(name, index) for index in indices]
+
+
+def flags(where: np.ndarray, flag: Status) -> np.ndarray:
+    return np.asarray(where * STATUS_DTYPE.type(flag))

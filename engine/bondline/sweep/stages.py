@@ -1,0 +1,130 @@
+"""The stages before the bond equations. Each runs over only the axes that it depends on."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bondline.mechanics import beam, loads, materials, plate
+from bondline.study.catalog import CATALOG, Rolled
+from bondline.study.choices import SECTIONS, SUPPORTS, THEORIES
+from bondline.study.rules import expansion
+from bondline.study.values import Values, first_given
+from bondline.sweep.columns import Columns, evaluate, rows
+from bondline.sweep.materials import constants, homogenization, laminate
+
+_SECTION_SIZES = ("diameter", "wall_thickness", "area", "inertia", "centroid")
+_LOADS = "udl udl_from udl_to point point_at pair pair_at moment_left moment_right"
+_AT_ENDS = "length anchored clearance M_near V_near w_near M_far V_far w_far status"
+_FOR_DEFLECTION = """peak_at M_peak moment_work plated_moment_work plated_lever lever_near lever_far
+    slope_near slope_far"""
+
+
+class Needs(NamedTuple):
+    """What the whole study needs of the stages, so that every chunk runs the same code."""
+
+    steps: tuple[int, ...]
+    deflection: bool
+
+
+class Stage(NamedTuple):
+    """`reads` matches the names of all the inputs that `compute` depends on."""
+
+    reads: str
+    compute: Callable[[Values, Needs], Columns]
+
+    def dims(self, values: Values) -> list[str]:
+        used = {e.dim for name, e in values.inputs.items() if re.fullmatch(self.reads, name)}
+        return [dim for dim in values.sizes if dim in used]
+
+
+def possible_steps(values: Values) -> tuple[int, ...]:
+    """The steps in the load that can lie under the plate."""
+    udl = np.any(values.number("load_udl"))
+    present = {
+        loads.POINT: np.any(values.number("load_point")),
+        loads.PAIR_NEAR: np.any(values.number("load_pair")),
+        loads.PAIR_FAR: np.any(values.number("load_pair")),
+        loads.UDL_START: udl and np.any(values.number("load_udl_from")),
+        loads.UDL_STOP: udl and values.given("load_udl_to").any(),
+    }
+    return tuple(step for step, possible in present.items() if possible)
+
+
+def _theory(values: Values, coefficient: str) -> np.ndarray:
+    return values.lookup("model_theory", lambda name: getattr(THEORIES[name], coefficient))
+
+
+def _beam(values: Values, needs: Needs) -> Columns:
+    material = constants(values, "beam")
+    inputs = {key: material[key] for key in ("E", "nu", "G")}
+    inputs |= {key: values.number(f"beam_{key}") for key in (*_SECTION_SIZES, "damage", "porosity")}
+    inputs["section"] = values.lookup(
+        "beam_section", lambda name: SECTIONS.index("i_section" if name in CATALOG else name)
+    )
+    for key in Rolled._fields:
+        inputs[key] = first_given(_rolled(values, key), values.number(f"beam_{key}"))
+    inputs["lag_constant"] = _theory(values, "c1_constant")
+    inputs["lag_per_shape_factor"] = _theory(values, "c1_per_shape_factor")
+    names = ["beam_bending", "beam_axial", "y1", "beam_lag", "face_width", "status"]
+    return evaluate(beam.beam_stiffness, beam.BEAM, inputs, names)
+
+
+def _rolled(values: Values, key: str) -> np.ndarray:
+    return values.lookup("beam_section", lambda name: getattr(CATALOG.get(name), key, np.nan))
+
+
+def _adhesive(values: Values, needs: Needs) -> Columns:
+    material, ta = constants(values, "adhesive"), values.number("adhesive_thickness")
+    inputs = {key: material[key] for key in ("E", "nu", "G")} | {"ta": ta}
+    names = ["adhesive_lag", "Kn"]
+    return evaluate(materials.adhesive_springs, materials.ADHESIVE, inputs, names) | {"ta": ta}
+
+
+def _strip(values: Values, needs: Needs) -> Columns:
+    inputs = laminate(values) | {"homogenization": homogenization(values)}
+    status = inputs.pop("status")
+    names = ["unit_axial", "unit_bending", "unit_y2", "unit_shear"]
+    return evaluate(plate.strip_compliance, plate.STRIP, inputs, names) | {"status": status}
+
+
+def _plate(values: Values, needs: Needs) -> Columns:
+    return {
+        "t2": values.number("plate_thickness"),
+        "b2": values.number("plate_width"),
+        "prestress": values.number("plate_prestress"),
+        "c2": _theory(values, "c2"),
+    }
+
+
+def _heat(values: Values, needs: Needs) -> Columns:
+    change = values.number("load_temperature")
+    if not change.any():
+        return {"thermal_strain": change}
+    mismatch = expansion(values, "plate") - expansion(values, "beam")
+    return {"thermal_strain": np.where(change == 0, 0.0, mismatch * change)}
+
+
+def _loads(values: Values, needs: Needs) -> Columns:
+    inputs = {key: values.number(f"load_{key}") for key in _LOADS.split()}
+    inputs["support"] = values.lookup("beam_support", SUPPORTS.index)
+    inputs["span"] = values.number("beam_span")
+    inputs |= {f"given_{key}": values.number(f"plate_{key}") for key in ("offset", "length")}
+    names = [*_AT_ENDS.split(), *(_FOR_DEFLECTION.split() if needs.deflection else ())]
+    steps = [row for name in ("step_at", "step_V", "step_w") for row in rows(name, needs.steps)]
+    return evaluate(loads.plate_loads, loads.LOADS, inputs, [*names, *steps], needs.deflection)
+
+
+# The costliest come first: chunks are shaped to suit them.
+STAGES = (
+    Stage(
+        r"model_homogenization|plate_(?!(thickness|width|offset|length|prestress|expansion)$).*",
+        _strip,
+    ),
+    Stage(r"beam_(span|support)|plate_(offset|length)|load_(?!temperature).*", _loads),
+    Stage(r"model_theory|beam_(?!(span|support|expansion)$).*", _beam),
+    Stage(r"adhesive_.*", _adhesive),
+    Stage(r"load_temperature|(beam|plate)_(expansion|material)", _heat),
+    Stage(r"model_theory|plate_(thickness|width|prestress)", _plate),
+)
