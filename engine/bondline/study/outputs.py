@@ -52,10 +52,11 @@ class Status(IntFlag):
     SAMPLE_OUT_OF_RANGE = 64
     NUMERICAL_FAILURE = 128
     OUTSIDE_FITTED_RANGE = 256
+    NOT_COMPUTED = 32768
 
 
 # A point with any of these bits has NaN for every result.
-INVALID = Status(255)
+INVALID = Status(255) | Status.NOT_COMPUTED
 
 CAUSES = {
     Status.IMPOSSIBLE_SECTION: "the section's dimensions do not fit together",
@@ -67,4 +68,5 @@ CAUSES = {
     Status.SAMPLE_OUT_OF_RANGE: "a drawn value is outside its parameter's range",
     Status.NUMERICAL_FAILURE: "the design is too extreme for double precision",
     Status.OUTSIDE_FITTED_RANGE: "outside the continuum theory's fitted range (values are kept)",
+    Status.NOT_COMPUTED: "not computed: the run is unfinished",
 }
