@@ -17,6 +17,8 @@ def evaluate(
     kernel: Callable[..., None], tile: np.dtype, inputs: Columns, names: Iterable[Any], *extra: Any
 ) -> Columns:
     """Run a kernel over just the axes that its inputs have."""
+    # Arithmetic on 0-D arrays gives scalars, which have no lasting address.
+    inputs = {name: np.asarray(array) for name, array in inputs.items()}
     outputs = allocate(names, inputs)
     apply(kernel, tile, inputs, outputs, *extra)
     if "status" in outputs:
