@@ -1,0 +1,168 @@
+"""`bondline run`: compute a study into a cube."""
+
+import signal
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bondline.cli._settings import overwrite_option, set_option, study_with
+from bondline.errors import BondlineWarning, InputError
+
+if TYPE_CHECKING:
+    from bondline.store.running import Outcome, Shard
+    from bondline.store.target import Target
+    from bondline.sweep.plan import Plan
+
+
+@click.command()
+@click.argument("study")
+@click.option(
+    "-o",
+    "--output",
+    metavar="CUBE",
+    help="A .nc file or a .zarr folder. By default the study's name with .nc, in this folder.",
+)
+@set_option
+@click.option("--dry-run", is_flag=True, help="Give the cube's shape and size, and write nothing.")
+@overwrite_option
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 4096),
+    metavar="N",
+    help="Threads to use. By default, all that the job may use.",
+)
+@click.option(
+    "--processes",
+    type=click.IntRange(1, 4096),
+    metavar="N",
+    help="Share the threads among N worker processes, as a Dask cluster on loopback.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at this address.")
+@click.option("--shard", metavar="I/N", help="Compute part I (from 0) of N of a Zarr cube.")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress and no summary.")
+def command(
+    study: str,
+    output: str | None,
+    settings: tuple[str, ...],
+    dry_run: bool,
+    overwrite: bool,
+    workers: int | None,
+    processes: int | None,
+    scheduler: str | None,
+    shard: str | None,
+    quiet: bool,
+) -> None:
+    """Compute a study into a cube.
+
+    STUDY is a study file, or a cube whose study is to be run again. If a run is interrupted, the
+    same command resumes it.
+    """
+    with _stopping_politely():
+        from bondline.store.opening import looks_like_cube
+        from bondline.store.running import fill, parse_shard, protect_source
+        from bondline.store.target import Target
+        from bondline.sweep.plan import Plan
+
+        if scheduler and (workers or processes):
+            raise InputError(
+                "--scheduler uses the cluster's workers. Drop --workers and --processes."
+            )
+        part, plan = parse_shard(shard), Plan(study_with(study, settings))
+        if output is None:
+            suffix = ".zarr" if part else ".nc"
+            output = study if looks_like_cube(study) else Path(study).stem + suffix
+        if dry_run:
+            _describe(plan)
+        try:
+            protect_source(study, output, overwrite)
+            target = Target(plan, output, overwrite, part is not None)
+        except InputError as error:
+            if not dry_run:
+                raise
+            warnings.warn(f"a run would be refused. {error}", BondlineWarning, stacklevel=1)
+        if dry_run:
+            return
+        with nullcontext() if target.finished else _cluster(scheduler, processes, workers):
+            outcome = fill(target, part, None if processes else workers, not quiet)
+        if not quiet:
+            _report(target, part, outcome)
+
+
+def _cluster(
+    address: str | None, processes: int | None, threads: int | None
+) -> AbstractContextManager:
+    from bondline.store.execution import connected, local_cluster
+    from bondline.sweep.threads import default_threads
+
+    if processes:
+        return local_cluster(processes, max(1, (threads or default_threads()) // processes))
+    return connected(address) if address else nullcontext()
+
+
+@contextmanager
+def _stopping_politely() -> Iterator[None]:
+    """End on Ctrl-C or SIGTERM with a word on resuming, and the exit status that shells expect."""
+
+    def terminate(*_: Any) -> None:
+        raise KeyboardInterrupt(signal.SIGTERM)
+
+    try:
+        previous = signal.signal(signal.SIGTERM, terminate)
+    except ValueError:  # Only the main thread may handle signals.
+        previous = None
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        click.echo("Stopped. Finished chunks are kept; the same command resumes.", err=True)
+        raise click.exceptions.Exit(128 + (stop.args or [signal.SIGINT])[0]) from None
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGTERM, previous)
+
+
+def _describe(plan: "Plan") -> None:
+    from bondline.cli._report import caution_lines, counted, shape_lines
+    from bondline.store.layout import Layout
+
+    skeleton, layout = plan.skeleton(), Layout.of(plan.variables, plan.chunks)
+    work = f"The work is cut into {counted(plan.count, 'chunk')}."
+    click.echo("\n".join([*shape_lines(skeleton, layout), "", work, *caution_lines(skeleton)]))
+
+
+def _report(target: "Target", shard: "Shard | None", outcome: "Outcome") -> None:
+    from bondline.cli._report import caution_lines, counted, summary_lines
+    from bondline.store.layout import readable_size
+
+    layout, name = target.layout, target.name
+    lines = []
+    if outcome.computed:
+        speed = outcome.points_computed / outcome.seconds / 1e6
+        lines.append(
+            f"Computed {counted(outcome.points_computed, 'point')} in {outcome.seconds:.2f} s"
+            + (f" ({speed:.3g} million a second)." if speed >= 1 else ".")
+        )
+        if outcome.kept:
+            lines.append(f"Resumed: skipped {counted(outcome.kept, 'finished chunk')}.")
+    if outcome.missing and shard:
+        lines.append(
+            f"Shard {shard[0]}/{shard[1]} is done. {name} is unfinished: other shards have "
+            f"{outcome.missing:,} of its {counted(outcome.total, 'chunk')} to go."
+        )
+    else:
+        state = "is finished" if outcome.computed or outcome.summary else "is already finished"
+        size = readable_size(layout.nbytes)
+        lines.append(f"{name} {state}: {counted(layout.points, 'point')}, {size}.")
+    if outcome.summary:
+        skeleton, variables = target.plan.skeleton(), target.plan.variables
+        if outcome.summary.points < layout.points:
+            lines.append(f"This shard has {counted(outcome.summary.points, 'point')}.")
+        units = {key: variable.attrs["units"] for key, variable in variables.items()}
+        lines += [
+            *summary_lines(skeleton, layout, outcome.summary, units),
+            *caution_lines(skeleton),
+        ]
+    click.echo("\n".join(lines))

@@ -1,0 +1,87 @@
+"""`bondline submit`: run a study as a SLURM job array."""
+
+from pathlib import Path
+
+import click
+
+from bondline.cli._settings import overwrite_option, set_option, study_with
+
+
+@click.command()
+@click.argument("study")
+@click.option("-o", "--output", required=True, metavar="CUBE.zarr", help="On a shared disk.")
+@set_option
+@click.option(
+    "--shards",
+    type=click.IntRange(1),
+    default=8,
+    show_default=True,
+    metavar="N",
+    help="Jobs in the array.",
+)
+@click.option("--cpus", type=click.IntRange(1), metavar="N", help="CPUs for each job.")
+@click.option("--partition", help="The partition to queue in.")
+@click.option("--account", help="The account to charge.")
+@click.option("--time", help="Each job's time limit, such as 1:30:00.")
+@click.option("--memory", "--mem", help="Each job's memory, such as 4G.")
+@click.option(
+    "--directive",
+    "directives",
+    multiple=True,
+    metavar="OPTION",
+    help="A further option of sbatch, as in --directive=--qos=long.",
+)
+@overwrite_option
+@click.option("--dry-run", is_flag=True, help="Print the job script, and submit nothing.")
+def command(
+    study: str,
+    output: str,
+    settings: tuple[str, ...],
+    shards: int,
+    cpus: int | None,
+    partition: str | None,
+    account: str | None,
+    time: str | None,
+    memory: str | None,
+    directives: tuple[str, ...],
+    overwrite: bool,
+    dry_run: bool,
+) -> None:
+    """Run a study as a SLURM job array, and print the job's number.
+
+    The jobs fill one Zarr cube. If some fail, the same command submits what is left to do.
+    """
+    from bondline.store import slurm
+    from bondline.store.running import protect_source
+    from bondline.store.target import Target
+    from bondline.sweep.plan import Plan
+
+    plan = Plan(study_with(study, settings))
+    protect_source(study, output, overwrite)
+    target = Target(plan, output, overwrite, sharded=True)
+    arguments = [str(Path(study).expanduser().absolute()), f"--output={target.path}"]
+    arguments += [f"--set={text}" for text in settings] + ["--overwrite"] * overwrite
+    options = {
+        "job-name": "bondline",
+        "cpus-per-task": cpus,
+        "partition": partition,
+        "account": account,
+        "time": time,
+        "mem": memory,
+    }
+    script = slurm.job_script(arguments, shards, options, directives)
+    if dry_run:
+        click.echo(script, nl=False)
+    elif target.is_whole():
+        click.echo(f"{output} is already finished, so nothing was submitted.", err=True)
+    else:
+        job = slurm.submit(script)
+        click.echo(job)
+        # Begun now, the cube can be shown, and refuses a study that is edited while jobs wait.
+        total = target.open().layout.count
+        idle = f" The cube has only {total} chunks, so some have no work." * (shards > total)
+        click.echo(
+            f"Submitted {shards} jobs, which log to bondline-{job}_*.log.{idle} "
+            f"`bondline show {output}` tells how far they are.",
+            err=True,
+        )

@@ -1,0 +1,131 @@
+"""Output paths, and the work folders beside them that become outputs by being renamed."""
+
+import os
+import platform
+import re
+import secrets
+import shutil
+import time
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bondline.errors import InputError
+from bondline.store.layout import readable_size
+
+PathLike = str | os.PathLike[str]
+NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
+CUBE_SUFFIXES = (*NETCDF_SUFFIXES, ".zarr")
+KEY_DIGITS = 12
+_HOST = f"{zlib.crc32(platform.node().encode()):08x}"
+_ABANDONED_AFTER = 7 * 24 * 3600
+
+
+def local_path(path: PathLike) -> Path:
+    """An absolute path without links, which means the same to every worker."""
+    if re.match(r"[a-z][a-z0-9+]+://", os.fspath(path)):
+        raise InputError(f"{path} is a web address. Give a path on a disk.")
+    return Path(os.path.realpath(Path(path).expanduser()))
+
+
+def suffix_of(path: PathLike, known: Iterable[str] = CUBE_SUFFIXES) -> str:
+    """The ending of an output's name, which chooses its format."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        usual = [each for each in known if each not in NETCDF_SUFFIXES[1:]]
+        raise InputError(f"{path}: the name chooses the format. End it in {' or '.join(usual)}.")
+    return suffix
+
+
+def refuse_own_input(path: Path, inputs: Iterable[PathLike]) -> None:
+    for given in inputs:
+        source = local_path(given)
+        same = path.exists() and source.exists() and path.samefile(source)
+        if same or source.is_relative_to(path) or path.is_relative_to(source):
+            raise InputError(f"The output would replace or alter its input, {given}. Name another.")
+
+
+def draft_folder(path: Path, key: str) -> Path:
+    """Where the cube with this key is written until it is whole."""
+    return path.with_name(f"{path.name}.partial-{key}")
+
+
+def draft_folders(path: Path) -> list[Path]:
+    return _beside(path, rf"\.partial-[0-9a-f]{{{KEY_DIGITS}}}")
+
+
+def _beside(path: Path, ending: str) -> list[Path]:
+    pattern = re.compile(re.escape(path.name) + ending)
+    try:
+        names = sorted(filter(pattern.fullmatch, os.listdir(path.parent)))  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return [path.with_name(name) for name in names]
+
+
+@contextmanager
+def scratch_folder(path: Path) -> Iterator[Path]:
+    """A new folder on the disk of `path`, which is removed unless it has been renamed."""
+    folder = path.with_name(f"{path.name}.scratch-{_HOST}-{os.getpid()}-{secrets.token_hex(4)}")
+    try:
+        folder.mkdir(parents=True)
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def remove_scratch(path: Path) -> None:
+    """Clear away what killed runs have left beside a finished output."""
+    for folder in _beside(path, r"\.scratch-[0-9a-f]{8}-[0-9]{1,9}-[0-9a-f]{8}"):
+        *_, host, process, _ = folder.name.split("-")
+        try:
+            if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER:
+                shutil.rmtree(folder, ignore_errors=True)
+            elif host == _HOST and os.name == "posix":
+                os.kill(int(process), 0)
+        except ProcessLookupError:
+            shutil.rmtree(folder, ignore_errors=True)
+        except OSError:
+            pass  # It is another user's, or gone already.
+
+
+def discard(folder: Path, path: Path) -> None:
+    """Remove a folder beside `path` in one step, so that nobody sees half of it."""
+    with scratch_folder(path) as scratch:
+        rename_unless_beaten(folder, scratch / "discarded")
+
+
+def rename_unless_beaten(source: Path, target: Path) -> bool:
+    """Rename, unless another process has taken the source away or filled the target."""
+    try:
+        source.rename(target)
+    except OSError:
+        if source.exists() and target.parent.exists() and not target.exists():
+            raise
+        return False
+    return True
+
+
+def check_room(path: Path, needed: int, largest_file: int) -> None:
+    """Refuse an output that cannot be written here."""
+    folder = next(each for each in (path, *path.parents) if each.is_dir())
+    parent = next(each for each in path.parents if each.exists())
+    if not parent.is_dir():
+        raise InputError(f"{path} cannot be written: {parent} is not a folder.")
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{path} cannot be written: {folder} is read-only. Choose another folder.")
+    if needed > (free := shutil.disk_usage(folder).free):
+        raise InputError(
+            f"{path} needs {readable_size(needed)}, but its disk has {readable_size(free)} free. "
+            "Choose another disk, or shrink the cube: shorter axes, fewer variables, float32."
+        )
+    if os.name == "posix":
+        import resource
+
+        limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+        if limit != resource.RLIM_INFINITY and largest_file > limit:
+            raise InputError(
+                f"{path} needs a file of {readable_size(largest_file)}, above this process's file "
+                f"size limit of {readable_size(limit)}. Raise the limit (ulimit -f)."
+            )

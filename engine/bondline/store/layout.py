@@ -1,0 +1,115 @@
+"""The shape of a cube's variables, and the grid of chunks in which they are written."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Arrays = Mapping[str, np.ndarray]
+
+
+class Variable(NamedTuple):
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    dtype: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Chunks are numbered in row-major order. `chunks` names every dimension of `status`."""
+
+    variables: dict[str, Variable]
+    chunks: dict[str, int]
+
+    @classmethod
+    def of(cls, variables: Mapping[Any, Any], chunks: Mapping[str, int]) -> "Layout":
+        """From anything with dims, shape and dtype: a plan's variables, or a dataset's."""
+        described = {
+            str(name): Variable(
+                tuple(each.dims), tuple(each.shape), np.dtype(each.dtype).newbyteorder("<").str
+            )
+            for name, each in variables.items()
+        }
+        return cls(described, {dim: int(chunks[dim]) for dim in described["status"].dims})
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        return dict(zip(self.variables["status"].dims, self.variables["status"].shape, strict=True))
+
+    @cached_property
+    def grid(self) -> tuple[int, ...]:
+        return tuple(-(-size // self.chunks[dim]) for dim, size in self.sizes.items())
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.grid)
+
+    @property
+    def points(self) -> int:
+        return math.prod(self.sizes.values())
+
+    @property
+    def nbytes(self) -> int:
+        return sum(bytes_of(each.shape, each.dtype) for each in self.variables.values())
+
+    def position(self, index: int) -> dict[str, int]:
+        """A chunk's place in the grid."""
+        places = []
+        for length in reversed(self.grid):
+            index, place = divmod(index, length)
+            places.append(place)
+        return dict(zip(self.sizes, reversed(places), strict=True))
+
+    def region(self, index: int) -> dict[str, slice]:
+        return {
+            dim: slice(place * step, min((place + 1) * step, self.sizes[dim]))
+            for (dim, place), step in zip(
+                self.position(index).items(), self.chunks.values(), strict=True
+            )
+        }
+
+    def slices(self, index: int, name: str) -> tuple[slice, ...]:
+        """The part of one variable that a chunk holds."""
+        region, (dims, shape, _) = self.region(index), self.variables[name]
+        return tuple(region.get(dim, slice(0, size)) for dim, size in zip(dims, shape, strict=True))
+
+    def shape(self, index: int, name: str) -> tuple[int, ...]:
+        return tuple(part.stop - part.start for part in self.slices(index, name))
+
+    def read(self, cube: Any, index: int) -> Arrays:
+        """One chunk of a dataset that has this layout."""
+        parts = {name: cube.variables[name][self.slices(index, name)] for name in self.variables}
+        return {name: part.to_numpy() for name, part in parts.items()}
+
+
+def bytes_of(shape: tuple[int, ...], dtype: str) -> int:
+    return math.prod(shape) * np.dtype(dtype).itemsize
+
+
+def slabs(sizes: Mapping[Any, int], points: int) -> dict[str, int]:
+    """Chunks of at most this many points, each of them one unbroken piece of a row-major array."""
+    chunks = {}
+    for dim, size in reversed(list(sizes.items())):
+        pieces = -(-size // max(1, points))
+        chunks[dim] = -(-size // pieces) if size else 1
+        points = points // size if pieces == 1 else 1
+    return {dim: chunks[dim] for dim in sizes}
+
+
+def slabs_of_cube(cube: Any, values: int = 1 << 21) -> dict[str, int]:
+    """Slabs in which no variable of a dataset has many more than this many values."""
+    status = cube["status"]
+    per_point = max(each.size for each in cube.data_vars.values()) // max(1, status.size)
+    return slabs(status.sizes, values // max(1, per_point))
+
+
+def readable_size(count: float) -> str:
+    """A number of bytes, such as `1.8 GB`."""
+    for unit in ("bytes", "kB", "MB", "GB", "TB", "PB", "EB"):
+        if count < 999.5 or unit == "EB":
+            break
+        count /= 1000
+    return f"{count:.3g} {unit}"

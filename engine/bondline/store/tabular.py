@@ -1,0 +1,159 @@
+"""A cube as a table with one row a point: the inputs first, and the results beside them."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import xarray as xr
+
+from bondline.errors import BondlineWarning, InputError
+from bondline.store.layout import Layout, Variable, slabs
+from bondline.study.outputs import Status
+
+_WORKSHEET_ROWS = 1_048_575
+# A chunk is read at once, and turned into text a batch at a time.
+_CHUNK_ROWS, _BATCH_ROWS = 1 << 20, 1 << 15
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_NUMBER_OR_DATE = re.compile(r"\d[\d\s.,:/%eE+-]*")
+
+Convert = Callable[[np.ndarray], list[Any]]
+
+
+class Rows:
+    """A cube's rows in row-major order. Profiles give a row for each `x`."""
+
+    def __init__(self, cube: xr.Dataset, units: bool) -> None:
+        self.cube = cube
+        self.sizes = {
+            str(dim): size for dim, size in {**cube["status"].sizes, **cube.sizes}.items()
+        }
+        self.layout = _grid(self.sizes, _CHUNK_ROWS)
+        dims = list(self.sizes)
+        places = {name: [dims.index(str(d)) for d in cube[name].dims] for name in cube.coords}
+        self.names = [*sorted(places, key=places.__getitem__), *cube.data_vars]
+        self.headings = [_heading(cube[name], units) for name in self.names] + ["status_meaning"]
+
+    def texts(self) -> Iterator[str]:
+        """Every text that the table holds."""
+        yield from self.headings
+        for coordinate in self.cube.coords.values():
+            if coordinate.dtype == object:
+                yield from map(str, set(coordinate.to_numpy().flat))
+
+    def batches(self, convert: Convert, advance: Callable[[], None]) -> Iterator[Iterator[tuple]]:
+        """The rows, some at a time. A coordinate is converted before it is repeated."""
+        for index in range(self.layout.count):
+            region = self.layout.region(index)
+            chunk = {
+                name: _part(self.cube.variables[name], region).compute() for name in self.names
+            }
+            grid = _grid({dim: s.stop - s.start for dim, s in region.items()}, _BATCH_ROWS)
+            for batch in range(grid.count):
+                parts = {name: _part(each, grid.region(batch)) for name, each in chunk.items()}
+                sizes = dict(zip(self.sizes, grid.shape(batch, "status"), strict=True))
+                columns = [_column(part, convert, sizes) for part in parts.values()]
+                meanings = _column(parts["status"], lambda flags: _meanings(flags, convert), sizes)
+                yield zip(*columns, meanings, strict=True)
+            advance()
+
+
+def write_csv(rows: Rows, file: BinaryIO, decimal_comma: bool, advance: Callable[[], None]) -> None:
+    delimiter = ";" if decimal_comma else ","
+
+    def convert(values: np.ndarray) -> list[str]:
+        if values.dtype == object:
+            return [_quoted(str(text)) for text in values]
+        numerals = map(str, values if values.dtype == np.float32 else values.tolist())
+        cells = [each.replace(".", ",") for each in numerals] if decimal_comma else list(numerals)
+        for place in np.flatnonzero(values != values):
+            cells[place] = ""
+        return cells
+
+    texts = list(rows.texts())
+    if risky := sorted(filter(_NUMBER_OR_DATE.fullmatch, texts)):
+        warnings.warn(
+            f"Excel takes a label such as {risky[0]} in a CSV file for a number or a date. "
+            "For Excel, export to .xlsx.",
+            BondlineWarning,
+            stacklevel=2,
+        )
+    # Excel needs the mark to read UTF-8, and other readers are better off without it.
+    mark = "" if all(map(str.isascii, texts)) else "\ufeff"
+    plain = re.compile(r"\w[\w \[\]/^*]*").fullmatch
+    header = (each if plain(each) else _quoted(each) for each in rows.headings)
+    file.write(f"{mark}{delimiter.join(header)}\n".encode())
+    for batch in rows.batches(convert, advance):
+        file.write(("\n".join(map(delimiter.join, batch)) + "\n").encode())
+
+
+def write_xlsx(rows: Rows, path: Path, advance: Callable[[], None]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if rows.layout.points > _WORKSHEET_ROWS:
+        raise InputError(
+            f"The table has {rows.layout.points:,} rows, and a worksheet holds "
+            f"{_WORKSHEET_ROWS:,}. Select a part with --sel, or export to .csv."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("results")
+    sheet.freeze_panes = "A2"
+
+    def convert(values: np.ndarray) -> list[Any]:
+        # Through text, a float32 0.1 stays 0.1.
+        cells = (values.astype(str).astype(float) if values.dtype == "f4" else values).tolist()
+        if values.dtype.kind == "f":
+            for place in np.flatnonzero(~np.isfinite(values)):
+                cells[place] = None if np.isnan(values[place]) else str(values[place])
+        return cells
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str) or not value:
+            return None if value == "" else value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        text.data_type, text.number_format = "s", "@"
+        return text
+
+    sheet.append([cell(heading) for heading in rows.headings])
+    for batch in rows.batches(convert, advance):
+        for row in batch:
+            sheet.append([cell(value) for value in row])
+    book.save(path)
+
+
+def _quoted(text: str) -> str:
+    """A spreadsheet runs a formula even in quotes, but not behind an apostrophe."""
+    guard = "'" if _FORMULA.match(text) else ""
+    return '"' + guard + text.replace('"', '""') + '"' if text else ""
+
+
+def _heading(column: xr.DataArray, units: bool) -> str:
+    unit = column.attrs.get("units", "1")
+    return f"{column.name} [{unit}]" if units and unit not in ("1", "") else str(column.name)
+
+
+def _grid(sizes: dict[str, int], rows: int) -> Layout:
+    whole = Variable(tuple(sizes), tuple(sizes.values()), "<u2")
+    return Layout({"status": whole}, slabs(sizes, rows))
+
+
+def _part(variable: xr.Variable, region: dict[str, slice]) -> xr.Variable:
+    return variable.to_base_variable().isel(region, missing_dims="ignore")
+
+
+def _column(part: xr.Variable, convert: Convert, sizes: dict[str, int]) -> list[Any]:
+    cells = np.array(convert(part.to_numpy().reshape(-1)), object).reshape(part.shape)
+    order = [part.dims.index(dim) for dim in sizes if dim in part.dims]
+    shape = [size if dim in part.dims else 1 for dim, size in sizes.items()]
+    repeated = np.broadcast_to(cells.transpose(order).reshape(shape), tuple(sizes.values()))
+    return repeated.reshape(-1).tolist()
+
+
+def _meanings(flags: np.ndarray, convert: Convert) -> list[Any]:
+    distinct, places = np.unique(flags, return_inverse=True)
+    words = [" ".join(str(flag.name).lower() for flag in Status(int(each))) for each in distinct]
+    return np.array(convert(np.array(words, object)), object)[places].tolist()
