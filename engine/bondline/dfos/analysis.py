@@ -7,6 +7,7 @@ import xarray as xr
 
 from bondline.dfos.cleaning import KEPT, MAX_GAP, clean_profiles
 from bondline.dfos.cracks import Crack, measure
+from bondline.dfos.fitting import FEWEST_GAGES
 from bondline.dfos.inputs import (
     MICRO,
     Floats,
@@ -16,7 +17,6 @@ from bondline.dfos.inputs import (
     profiles,
     warn_of_unit_slips,
 )
-from bondline.dfos.peaks import FEWEST_GAGES
 from bondline.dfos.tracking import track
 from bondline.dfos.variables import described
 from bondline.errors import InputError, suggestion

@@ -16,6 +16,8 @@ _LEAST_NOISE = 0.03
 # Closer gages overlap, so that their noise is alike and hides from a difference.
 _INDEPENDENT_PITCH = 1.3
 _NORMAL_MEDIAN_DEVIATION = 0.6745
+# The share of its rise per gage by which a steep flank may wobble.
+_FLANK_SLACK = 0.15
 
 
 def clean(strain: xr.DataArray, *, max_gap: Quantity = MAX_GAP) -> xr.Dataset:
@@ -109,8 +111,14 @@ def _off_every_trend(x: Floats, strain: Floats, noise: float) -> NDArray[np.bool
     from_left, from_right = rises[:-3] / steps[:-3] * before, rises[3:] / steps[3:] * after
     across = (strain[1:-3] * after + strain[3:-1] * before) / (before + after)
     trends = np.array([strain[1:-3] + from_left, strain[3:-1] - from_right, across])
-    beyond = np.maximum(strain[2:-2] - trends.max(axis=0), trends.min(axis=0) - strain[2:-2])
-    return np.pad(beyond > 6 * noise + np.maximum(np.abs(from_left), np.abs(from_right)), 2)
+    above, below = strain[2:-2] - trends.max(axis=0), trends.min(axis=0) - strain[2:-2]
+    # The tip of a crack is beyond them too, but by less than its flanks rise in a step.
+    rise = np.maximum(np.abs(from_left), np.abs(from_right))
+    above -= rise * np.where((from_left > 0) & (from_right < 0), 1, _FLANK_SLACK)
+    below -= rise * np.where((from_left < 0) & (from_right > 0), 1, _FLANK_SLACK)
+    beyond = np.pad(np.maximum(above, below), 2)
+    # A spike bends the lines of its neighbors, which must not go with it.
+    return (beyond > 5 * noise) & (beyond == maximum_filter1d(beyond, 5))
 
 
 def _fill(x: Floats, strain: Floats, good: NDArray[np.intp], longest: float) -> None:

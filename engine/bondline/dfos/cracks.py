@@ -5,20 +5,19 @@ its guide. Only what the guides leave over is filtered, and then added back: a p
 quietness, but the result still follows the measurement.
 """
 
-from itertools import pairwise
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bondline.dfos.detection import find_cracks
+from bondline.dfos.fitting import FEWEST_GAGES
 from bondline.dfos.inputs import MICRO, Floats
-from bondline.dfos.peaks import FEWEST_GAGES, Peak, fit_peak
+from bondline.dfos.peaks import Peak
 from bondline.dfos.smoothing import adaptive_slope
+from bondline.dfos.zones import Site, survey
 
-_FITTED_HALF_WIDTHS = 8.0
-# Zones that leave less than this share of the stretch between two cracks are taken to meet.
-_LEAST_LEVEL_SHARE = 0.04
 # A flank that is still this high where the fiber ends was not measured to its foot.
 _CUT_OFF_SHARE = 0.05
 
@@ -56,90 +55,58 @@ def measure(
     known_x, known_strain = x[measured], strain[measured]
 
     centers, half_widths = find_cracks(x, np.interp(x, known_x, known_strain), prominence)
-    borders = [_valley(known_x, known_strain, *each) for each in pairwise(centers)]
-    peaks, windows = _fit_peaks(known_x, known_strain, centers, half_widths)
-    guide, guide_slope = _guide(x, peaks, windows)
+    sites = survey(known_x, known_strain, centers, half_widths, noise)
+    guide, guide_slope = _guide(x, sites)
     residual = np.interp(x, known_x, known_strain - guide[measured])
     residual_slope = adaptive_slope(x, residual, noise)
     gaps = np.isnan(strain)
     slope[fiber] = np.where(gaps, np.nan, guide_slope + residual_slope)
     profile = _Profile(x, guide + residual, residual_slope, slope[fiber], gaps)
-    zones = _zones(peaks, borders)
     # What lies beyond a zone is level ground, up to the next one.
-    edges = np.concatenate([[-np.inf], *zones, [np.inf]])
+    edges = np.concatenate([[-np.inf], *(site.zone for site in sites), [np.inf]])
     limits = np.column_stack([edges[:-2:2], edges[3::2]])
-    return slope, [_crack(profile, *each) for each in zip(peaks, zones, limits, strict=True)]
+    return slope, [_crack(profile, *each) for each in zip(sites, limits, strict=True)]
 
 
-def _fit_peaks(
-    x: Floats, strain: Floats, centers: Floats, half_widths: Floats
-) -> tuple[list[Peak], Floats]:
-    """Each peak, fitted on a window that stops short of its neighbors."""
-    windows = centers[:, None] + _FITTED_HALF_WIDTHS * half_widths[:, None] * [-1, 1]
-    shares = half_widths[:-1] / (half_widths[:-1] + half_widths[1:])
-    borders = centers[:-1] + shares * np.diff(centers)
-    windows[1:, 0] = np.maximum(windows[1:, 0], borders)
-    windows[:-1, 1] = np.minimum(windows[:-1, 1], borders)
-    peaks = []
-    for center, half_width, window in zip(centers, half_widths, windows, strict=True):
-        start, stop = np.searchsorted(x, window)
-        lacking = max(FEWEST_GAGES - (stop - start) + 1, 0) // 2
-        near = slice(max(start - lacking, 0), stop + lacking)
-        peaks.append(fit_peak(x[near], strain[near], center, half_width))
-    return peaks, windows
-
-
-def _guide(x: Floats, peaks: list[Peak], windows: Floats) -> tuple[Floats, Floats]:
+def _guide(x: Floats, sites: list[Site]) -> tuple[Floats, Floats]:
     """The fitted curves end to end, joined so that neither a step nor a kink is left over."""
-    guide, slope = np.zeros((2, len(x)))
-    if not peaks:
-        return guide, slope
-    rises = np.full(len(x) - 1, np.nan)
-    slope[:] = np.nan
-    for peak, window in zip(peaks, windows, strict=True):
-        start, stop = np.searchsorted(x, window)
+    rises, slope = np.zeros(len(x) - 1), np.zeros(len(x))
+    if not sites:
+        return slope.copy(), slope
+    for ends, curve in _pieces(x, sites):
+        start, stop = np.searchsorted(x, ends)
         near = slice(max(start - 1, 0), stop + 1)
-        curve, slope[near] = peak.strain(x[near]), peak.slope(x[near])
-        rises[near.start : near.start + len(curve) - 1] = np.diff(curve)
-    covered = np.isfinite(slope)
-    slope = np.interp(x, x[covered], slope[covered])
-    bridges = (slope[1:] + slope[:-1]) / 2 * np.diff(x)
-    guide[1:] = np.cumsum(np.where(np.isnan(rises), bridges, rises))
-    return guide, slope
+        places = np.clip(x[near], *ends)
+        if isinstance(curve, Peak):
+            slopes, steps = curve.slope(places), np.diff(curve.strain(places))
+        else:
+            slopes = np.interp(places, ends, curve)
+            steps = (slopes[1:] + slopes[:-1]) / 2 * np.diff(places)
+        rises[near.start : near.start + len(steps)] += steps
+        slope[near] = np.where((places == x[near]) & (ends[1] > ends[0]), slopes, slope[near])
+    return np.append(0, np.cumsum(rises)), slope
 
 
-def _valley(x: Floats, strain: Floats, left: float, right: float) -> float:
-    """Where the strain between two cracks is lowest, and so the bond stress changes sign."""
-    span = right - left
-    between = slice(*np.searchsorted(x, [left, right]))
-    x, strain = x[between], strain[between]
-    if len(x) < 3:
-        return (left + right) / 2
-    lowest = x[np.argmin(strain)]
-    for _ in range(2):
-        near = np.abs(x - lowest) <= 0.2 * span
-        if np.count_nonzero(near) < 4:
-            break
-        powers = np.vander(x[near] - lowest, 3)
-        curvature, slope, _ = np.linalg.solve(powers.T @ powers, powers.T @ strain[near])
-        if curvature > 0:
-            lowest += np.clip(-slope / (2 * curvature), -0.1 * span, 0.1 * span)
-    return float(np.clip(lowest, left + 0.1 * span, right - 0.1 * span))
+def _pieces(x: Floats, sites: list[Site]) -> Iterator[tuple[list[float], Peak | list[float]]]:
+    """Stretches from left to right, each with its peak, or the slopes at the ends of a bridge."""
+    place, slope = x[0], sites[0].peak.slope(sites[0].window)[0]
+    corner = None
+    for site in sites:
+        (start, end), (first, last) = site.window, site.peak.slope(site.window)
+        if corner is not None:
+            yield [place, corner], [slope, slope]
+            place, slope = corner, first
+        yield [place, start], [slope, first]
+        yield [start, end], site.peak
+        place, slope, corner = end, last, site.zone[1] if site.ends_in_corner else None
+    yield [place, x[-1]], [slope, slope]
 
 
-def _zones(peaks: list[Peak], valleys: list[float]) -> list[Floats]:
-    zones = [peak.feet() for peak in peaks]
-    for index, valley in enumerate(valleys):
-        left, right = peaks[index].center, peaks[index + 1].center
-        if zones[index + 1][0] - zones[index][1] < _LEAST_LEVEL_SHARE * (right - left):
-            zones[index][1] = zones[index + 1][0] = np.clip(valley, left, right)
-    return zones
-
-
-def _crack(profile: _Profile, peak: Peak, zone: Floats, limits: Floats) -> Crack:
-    x = profile.x
+def _crack(profile: _Profile, site: Site, limits: Floats) -> Crack:
+    x, peak, zone = profile.x, site.peak, site.zone
     ends = np.clip(zone, x[0], x[-1])
-    cut_off = (ends != zone) & (peak.share(ends) > _CUT_OFF_SHARE)
+    left_over = [flank.share(ends)[side] for side, flank in enumerate(site.flanks)]
+    cut_off = (ends != zone) & (np.array(left_over) > _CUT_OFF_SHARE)
     inside = slice(*np.searchsorted(x, ends))
     # The trapezoid rule needs the tip and the ends, which fall between gages.
     between = np.array([ends[0], peak.center, ends[1]])
@@ -150,19 +117,21 @@ def _crack(profile: _Profile, peak: Peak, zone: Floats, limits: Floats) -> Crack
     strain = fitted + np.interp(nodes, x[near], leftover)
     area = np.trapezoid(strain, nodes)
 
-    level = np.mean([_level(profile, peak, *each) for each in zip(ends, limits, strict=True)])
+    level = np.mean(
+        [_level(profile, *each) for each in zip(site.flanks, ends, limits, strict=True)]
+    )
     net_area = area - level * (ends[1] - ends[0])
 
     flanks = np.clip(peak.steepest(), *ends)
     slopes = peak.slope(flanks) + np.interp(flanks, x, profile.residual_slope)
     steepest = np.abs(np.concatenate([slopes, profile.slope[inside]])).max()
-    tip = np.interp(peak.center, nodes, strain)
+    tip = np.interp(site.position, nodes, strain)
     if profile.gaps[inside].any():
         tip = area = net_area = steepest = np.nan
     if cut_off.any():
         area = net_area = np.nan
     start, end = np.where(cut_off, np.nan, ends)
-    return Crack(peak.center, tip, start, end, area * MICRO, net_area * MICRO, steepest)
+    return Crack(site.position, tip, start, end, area * MICRO, net_area * MICRO, steepest)
 
 
 def _level(profile: _Profile, peak: Peak, end: float, limit: float) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bondline.dfos.cleaning import MAX_GAP, clean_profiles
+from bondline.dfos.fitting import FEWEST_GAGES, fit_peak
 from bondline.dfos.inputs import (
     MICRO,
     Floats,
@@ -17,7 +18,6 @@ from bondline.dfos.inputs import (
     pair,
     profiles,
 )
-from bondline.dfos.peaks import FEWEST_GAGES, fit_peak
 from bondline.dfos.variables import described
 from bondline.errors import BondlineWarning, InputError
 

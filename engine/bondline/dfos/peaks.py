@@ -1,68 +1,39 @@
-"""The curve that best describes one strain peak."""
+"""The curve that describes one strain peak: a blend of the shapes that fit it about as well."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from bondline.dfos import shapes
 from bondline.dfos.inputs import Floats
-from bondline.dfos.shapes import BEND, CENTER, FORM, HEIGHT, LEVEL, SCALE, SKEW, TILT
+from bondline.dfos.shapes import BEND, CENTER, FLAT, FORM, HEIGHT, KNEE, SCALE, SKEW
 
-FEWEST_GAGES = 7
+SIDES = np.array([-1.0, 1.0])
 # A tail is followed down to this share of the peak, and run out from there as a parabola.
 _FOOT = 0.02
-# What a further parameter must take off chi-square to be believed.
-_EVIDENCE = 10.0
-
-
-class _Family(NamedTuple):
-    code: int
-    scale_per_half_width: float
-    form: float
-    forms: tuple[float, float]
-    bends: tuple[float, float]
-
-
-_FAMILIES = (
-    _Family(shapes.RAMP, 3.8, 0.1, forms=(0.02, 0.7), bends=(-0.8, 1.5)),
-    _Family(shapes.POINTED, 1.6, -0.2, forms=(-1.0, 0.5), bends=(0.0, 0.0)),
-    _Family(shapes.ROUND, 1.2, 0.1, forms=(-0.7, 1.5), bends=(-0.6, 1.5)),
-)
 
 
 @dataclass(frozen=True)
-class Peak:
-    """A fitted shape, with the parameters that `shapes` names and its sum of squared errors."""
+class Fit:
+    """One fitted shape, with the parameters that `shapes` names and its sum of squared errors."""
 
     family: int
     p: Floats
     squares: float
 
     @property
-    def center(self) -> float:
-        return float(self.p[CENTER])
-
-    def strain(self, x: Floats) -> Floats:
-        return shapes.evaluate(self.family, self.p, x)[0]
-
-    def slope(self, x: Floats) -> Floats:
-        return -shapes.evaluate(self.family, self.p, x)[1 + CENTER]
-
-    def level(self, x: Floats) -> Floats:
-        """The strain that there would be without the peak."""
-        return self.p[LEVEL] + self.p[TILT] * (x - self.center)
-
-    def share(self, x: Floats) -> Floats:
-        """What is left of the peak's height at `x`, from 1 down to 0."""
-        return shapes.evaluate(self.family, self.p, x)[1 + HEIGHT]
+    def has_tail(self) -> bool:
+        """Whether the flanks level off as slowly as an exponential does."""
+        longest = {shapes.RAMP: np.inf, shapes.POINTED: -0.15, shapes.ROUND: 0.15}
+        return self.p[FORM] > longest[self.family]
 
     def steepest(self) -> Floats:
         """Where each flank is steepest."""
         form, power = self.p[FORM], self._power
         if self.family == shapes.RAMP:
-            return self._either_side(form)
+            ramp = self.p[CENTER] + (self.p[FLAT] + form * self.p[SCALE]) * SIDES
+            return np.clip(ramp, *self._either_side(shapes.LONGEST_RAMP))
         return self._either_side(((power - 1) / (power + form + 1e-9)) ** (1 / power) + 1e-6)
 
     def feet(self) -> Floats:
@@ -79,40 +50,59 @@ class Peak:
         return 1.0 if self.family == shapes.POINTED else 2 + self.p[BEND]
 
     def _either_side(self, u: float) -> Floats:
-        stretch = math.exp(self.p[SKEW])
-        return self.center + u * self.p[SCALE] * np.array([-1 / stretch, stretch])
+        scales = self.p[SCALE] * np.exp(self.p[SKEW] * SIDES)
+        return self.p[CENTER] + (self.p[FLAT] + u * scales) * SIDES
 
 
-def fit_peak(x: Floats, strain: Floats, center: float, half_width: float) -> Peak:
-    """The best of all shapes for a peak near `center`, as simple as the measurement allows."""
-    pitch = (x[-1] - x[0]) / (len(x) - 1)
-    level = (strain[0] + strain[-1]) / 2
-    height = max(strain[np.argmin(np.abs(x - center))] - level, 1.0)
-    tilt = (strain[-1] - strain[0]) / (x[-1] - x[0])
-    sway = max(half_width / 2, pitch)
-    candidates = []
-    for family in _FAMILIES:
-        scale = family.scale_per_half_width * half_width
-        lowest, highest = family.forms
-        if family.code == shapes.RAMP:  # A ramp within one gage would be pure conjecture.
-            lowest = min(max(lowest, pitch / scale), highest)
-        start = np.array([level, tilt, height, center, scale, max(family.form, lowest), 0, 0])
-        low = np.array([-np.inf, -np.inf, 0, center - sway, scale / 5, lowest, 0, 0])
-        high = np.array([np.inf, np.inf, np.inf, center + sway, scale * 5, highest, 0, 0])
-        best = _fitted(family.code, start, low, high, x, strain)
-        candidates.append((best, extras := 0))
-        for parameter, bounds in ((SKEW, (-0.7, 0.7)), (BEND, family.bends)):
-            low[parameter], high[parameter] = bounds
-            freer = _fitted(family.code, best.p, low, high, x, strain)
-            if best.squares - freer.squares > _EVIDENCE * freer.squares / len(x):
-                best, extras = freer, extras + 1
-                candidates.append((best, extras))
-            else:
-                low[parameter] = high[parameter] = 0
-    variance = min(peak.squares for peak, _ in candidates) / len(x)
-    return min(candidates, key=lambda each: each[0].squares + _EVIDENCE * variance * each[1])[0]
+@dataclass(frozen=True)
+class Peak:
+    """Fits with weights that add up to 1."""
 
+    fits: list[tuple[float, Fit]]
 
-def _fitted(family: int, start: Floats, low: Floats, high: Floats, x: Floats, y: Floats) -> Peak:
-    p = start.copy()
-    return Peak(family, p, shapes.fit(family, p, low, high, x, y))
+    @property
+    def center(self) -> float:
+        return sum(weight * fit.p[CENTER] for weight, fit in self.fits)
+
+    @property
+    def squares(self) -> float:
+        return min(fit.squares for _, fit in self.fits)
+
+    @property
+    def steepness(self) -> float:
+        """The size of the steepest slope."""
+        return float(np.abs(self.slope(self.steepest())).max())
+
+    def strain(self, x: Floats) -> Floats:
+        return self._rows(x)[0]
+
+    def slope(self, x: Floats) -> Floats:
+        rows = self._rows(x)
+        return -rows[1 + CENTER] - rows[1 + KNEE]
+
+    def level(self, x: Floats) -> Floats:
+        """The strain that there would be without the peak."""
+        rises = (
+            weight * fit.p[HEIGHT] * shapes.evaluate(fit.family, fit.p, x)[1 + HEIGHT]
+            for weight, fit in self.fits
+        )
+        return self.strain(x) - sum(rises)
+
+    def share(self, x: Floats) -> Floats:
+        """What is left of the peak's height at `x`, from 1 down to 0."""
+        return self._rows(x)[1 + HEIGHT]
+
+    def steepest(self) -> Floats:
+        """The places where a flank may be steepest."""
+        return np.concatenate([fit.steepest() for _, fit in self.fits])
+
+    def feet(self) -> Floats:
+        """Where each flank levels off."""
+        return np.sum([weight * fit.feet() for weight, fit in self.fits], axis=0)
+
+    def _rows(self, x: Floats) -> Floats:
+        (weight, fit), *others = self.fits
+        rows = weight * shapes.evaluate(fit.family, fit.p, x)
+        for weight, fit in others:
+            rows += weight * shapes.evaluate(fit.family, fit.p, x)
+        return rows

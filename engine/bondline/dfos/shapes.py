@@ -16,8 +16,11 @@ from bondline.mechanics.jit import kernel, routine
 # bend 0 or in a line at bend 1. POINTED is a triangle at form -1 and an exponential at 0. ROUND
 # is a Gaussian at form 0 and a Lorentzian at 1, and its bend adds to their power of 2.
 RAMP, POINTED, ROUND = range(3)
-# SKEW is half the logarithm of the right scale over the left.
-LEVEL, TILT, HEIGHT, CENTER, SCALE, FORM, BEND, SKEW = range(8)
+# SKEW is half the logarithm of the right scale over the left. FLAT is half the length of a
+# flat top, as debonding leaves it. The level's slope changes by KINK at the position KNEE, as it
+# does under a point load.
+LEVEL, TILT, HEIGHT, CENTER, SCALE, FORM, BEND, SKEW, FLAT, KINK, KNEE = range(11)
+LONGEST_RAMP = 0.9
 _MOST_STEPS = 40
 
 # A shape's value, which starts from 1, and its derivatives by u, form and bend.
@@ -67,20 +70,29 @@ def _bell(u: float, form: float, power: float) -> _Shape:
 @kernel
 def evaluate(family: int, p: Floats, x: Floats) -> Floats:
     """The strain at `x` in the first row, and its derivative by each parameter in the next."""
-    rows = np.empty((SKEW + 2, len(x)))
+    rows = np.empty((len(p) + 1, len(x)))
     stretch = math.exp(p[SKEW])
-    log_form = math.log(p[FORM]) if family == RAMP else 0.0
+    # A ramp is as long on both sides, whatever their scales.
+    forms = min(p[FORM] * stretch, LONGEST_RAMP), min(p[FORM] / stretch, LONGEST_RAMP)
+    log_forms = (math.log(forms[0]), math.log(forms[1])) if family == RAMP else (0.0, 0.0)
     power = 1.0 if family == POINTED else 2 + p[BEND]
     for i in range(len(x)):
         r = x[i] - p[CENTER]
         side = 1.0 if r > 0 else -1.0
         scale = p[SCALE] * stretch if r > 0 else p[SCALE] / stretch
-        u = max(abs(r) / scale, 1e-12)
+        u = max((abs(r) - p[FLAT]) / scale, 1e-12)
         if family == RAMP:
-            value, by_u, by_form, by_bend = _ramp(u, p[FORM], p[BEND], log_form)
+            form = forms[int(r > 0)]
+            value, by_u, by_form, by_bend = _ramp(u, form, p[BEND], log_forms[int(r > 0)])
+            by_log_form = by_form * form if form < LONGEST_RAMP else 0.0
+            by_form = by_log_form / p[FORM]
         else:
             value, by_u, by_form, by_bend = _bell(u, p[FORM], power)
-        rows[0, i] = p[LEVEL] + p[TILT] * r + p[HEIGHT] * value
+            by_log_form = 0.0
+        if abs(r) < p[FLAT]:
+            by_u = 0.0
+        past = max(x[i] - p[KNEE], 0.0)
+        rows[0, i] = p[LEVEL] + p[TILT] * r + p[KINK] * past + p[HEIGHT] * value
         rows[1 + LEVEL, i] = 1.0
         rows[1 + TILT, i] = r
         rows[1 + HEIGHT, i] = value
@@ -88,7 +100,10 @@ def evaluate(family: int, p: Floats, x: Floats) -> Floats:
         rows[1 + SCALE, i] = -p[HEIGHT] * by_u * u / p[SCALE]
         rows[1 + FORM, i] = p[HEIGHT] * by_form
         rows[1 + BEND, i] = p[HEIGHT] * by_bend
-        rows[1 + SKEW, i] = -p[HEIGHT] * by_u * u * side
+        rows[1 + SKEW, i] = -p[HEIGHT] * (by_u * u + by_log_form) * side
+        rows[1 + FLAT, i] = -p[HEIGHT] * by_u / scale
+        rows[1 + KINK, i] = past
+        rows[1 + KNEE, i] = -p[KINK] if past > 0 else 0.0
     return rows
 
 
@@ -110,9 +125,11 @@ def fit(family: int, p: Floats, low: Floats, high: Floats, x: Floats, strain: Fl
             best, damping = squares, damping / 5
             for j in range(size):
                 p[j] = trial[j]
-                normal[j, size] = _dot(rows[1 + j], rows[0])
-                for k in range(j + 1):
-                    normal[j, k] = normal[k, j] = _dot(rows[1 + j], rows[1 + k])
+                if low[j] < high[j]:
+                    normal[j, size] = _dot(rows[1 + j], rows[0])
+                    for k in range(j + 1):
+                        if low[k] < high[k]:
+                            normal[j, k] = normal[k, j] = _dot(rows[1 + j], rows[1 + k])
         else:
             damping = max(10 * damping, 1e-3)
         if settled:

@@ -12,7 +12,7 @@ _FILTERS = ((5, 4), (7, 4), (5, 2), (9, 2), (17, 2), (33, 2), (65, 2))
 _LONGEST_WINDOW = 45.0
 # Noise gets many tries at a short filter's band, and a slope changes little within it anyway.
 _SHORT_WINDOW = 8.0
-_SHORT_BAND, _BAND = 5.0, 3.0
+_SHORT_BAND, _BAND = 5.0, 3.7
 
 
 def adaptive_slope(x: Floats, values: Floats, noise: float) -> Floats:
