@@ -100,7 +100,17 @@ class _Names(frozenset[str]):
     """Names that Dask must not mistake for keys of its graph."""
 
 
-class _LazyResult(da.Array):
+class _SameAsDaskArray(type):
+    """xarray computes arrays together only if their types are equal, which a subclass's is not."""
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is da.Array
+
+    def __hash__(cls) -> int:
+        return hash(da.Array)
+
+
+class _LazyResult(da.Array, metaclass=_SameAsDaskArray):
     _origin: tuple[_Part, str, str]
 
     def _source(self) -> tuple[_Part, str] | None:
