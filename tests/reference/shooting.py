@@ -160,7 +160,7 @@ class Solution:
         return max(values.max(), -found.fun)
 
     def deflections(self):
-        """With and without the plate, by Gauss quadrature of curvature times a unit load's moment."""
+        """With and without the plate, by quadrature of curvature times a unit load's moment."""
         points, weights = np.polynomial.legendre.leggauss(8)
         fractions, weights, span = (points + 1) / 2, weights / 2, self.statics.span
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -246,14 +247,14 @@ def test_a_written_unit_confirms_an_unusual_value():
     assert study(adhesive_E="5 MPa").sizes == {}
 
 
-@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_from_windows_editors_read_the_same(tmp_path, encoding):
     text = (
         FIVE_AXIS.read_text().replace("[beam]", "[Beam]  # Träger, 20 °C").replace("span", "SPAN")
     )
     (tmp_path / "study.toml").write_text(text, encoding=encoding, newline="\r\n")
-    assert Study.from_file(tmp_path / "study.toml") == Study.from_file(FIVE_AXIS)
+    with pytest.warns(match="read as cp1252") if encoding == "cp1252" else nullcontext():
+        assert Study.from_file(tmp_path / "study.toml") == Study.from_file(FIVE_AXIS)
 
 
 @pytest.mark.parametrize(

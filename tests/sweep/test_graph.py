@@ -107,6 +107,25 @@ def test_it_mixes_with_arrays_derived_from_it(lazy):
     np.testing.assert_array_equal(joined.compute().capped, [expected, 2 * expected])
 
 
+def test_results_keep_their_order_among_other_arrays(lazy):
+    own, values = lazy.tau_end.data, lazy.compute()
+    arrays = [own, own + 1, lazy.tau_max.data, own + 2, own[0]]
+    tau = values.tau_end.values
+    expected = [tau, tau + 1, values.tau_max.values, tau + 2, tau[0]]
+    np.testing.assert_equal(list(dask.compute(*arrays)), expected)
+    np.testing.assert_equal(list(dask.compute(*arrays[1:])), expected[1:])
+
+
+def test_computing_in_memory_copies_nothing():
+    bondline.sweep(five_axes(2)).compute()
+    lazy = bondline.sweep(five_axes(25))
+    tracemalloc.start()
+    lazy.compute()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert lazy.nbytes < peak < 1.2 * lazy.nbytes
+
+
 def test_a_selection_can_be_saved_by_xarray(lazy, tmp_path):
     part = lazy.isel(beam_damage=1)
     part.to_netcdf(tmp_path / "part.nc")

@@ -5,7 +5,7 @@ from typing import Any
 
 import dask.threaded
 import numpy as np
-from dask.array.core import finalize
+from dask.array.core import Array, finalize
 from dask.base import get_scheduler
 from dask.core import flatten
 from dask.local import get_sync
@@ -32,7 +32,24 @@ def _plain_finalize() -> Any:
     return finalize
 
 
-def assemble_in_place(graph: Any, keys: Any) -> dict[Any, Any] | None:
+class Optimizer:
+    """Dask's own, with the shortcut for whole arrays.
+
+    The two compare equal because `dask.compute` groups arrays by optimizer, and returns the
+    results in the wrong order when the groups interleave.
+    """
+
+    def __call__(self, graph: Any, keys: Any, **options: Any) -> Any:
+        return _assemble_in_place(graph, keys) or Array.__dask_optimize__(graph, keys, **options)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Optimizer) or other is Array.__dask_optimize__
+
+    def __hash__(self) -> int:
+        return hash(Array.__dask_optimize__)
+
+
+def _assemble_in_place(graph: Any, keys: Any) -> dict[Any, Any] | None:
     """A graph that gives these keys without copying, if all of them are whole arrays."""
     if get_scheduler() not in (None, dask.threaded.get, get_sync):
         return None

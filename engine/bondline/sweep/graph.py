@@ -17,7 +17,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from bondline.sweep.assembly import LastStep, assemble_in_place
+from bondline.sweep.assembly import LastStep, Optimizer
 from bondline.sweep.blocks import Block, Work
 from bondline.sweep.columns import Columns
 from bondline.sweep.plan import Plan
@@ -112,6 +112,7 @@ class _SameAsDaskArray(type):
 
 class _LazyResult(da.Array, metaclass=_SameAsDaskArray):
     _origin: tuple[_Part, str, str]
+    __dask_optimize__: Any = Optimizer()
 
     def _source(self) -> tuple[_Part, str] | None:
         """What this array computes, unless it has since been changed in place."""
@@ -133,10 +134,6 @@ class _LazyResult(da.Array, metaclass=_SameAsDaskArray):
         if source := self._source():
             return LastStep(source[0].work, source[1], self.shape), ()
         return super().__dask_postcompute__()
-
-    @staticmethod
-    def __dask_optimize__(graph: Any, keys: Any, **options: Any) -> Any:  # type: ignore[override]
-        return assemble_in_place(graph, keys) or da.Array.__dask_optimize__(graph, keys, **options)
 
 
 def _lengths(size: int, chunk: int) -> tuple[int, ...]:
