@@ -1,7 +1,8 @@
 """Strain profiles with known cracks. Nothing here is measured, and nothing uses bondline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 import numpy as np
 import xarray as xr
@@ -66,3 +67,23 @@ def as_measured(x: Floats, strain: Floats, rng: np.random.Generator) -> xr.DataA
     values[spikes] += rng.choice([-1, 1], spikes.sum()) * rng.uniform(500, 5000, spikes.sum())
     values[rng.random(values.shape) < 0.01] = np.nan
     return xr.DataArray(values.round(1), coords={"x": x}, dims=("time", "x"))
+
+
+def export_lines(x: Floats, readings: Iterable[Floats]) -> Iterator[str]:
+    """The lines of a full ODiSI export, with a reading a minute and positions rounded to 0.1 mm."""
+    start = datetime(2025, 1, 1, 12)
+    fields = {
+        "Test Name": "Synthetic beam",
+        "Notes": "SYNTHETIC: generated from known cracks, not measured",
+        "Date": start,
+        "Timezone": "UTC+0",
+        "Gage Pitch (mm)": f"{x[1] - x[0]:.3g}",
+        "Units": "microstrain",
+        "X-Axis Units": "m",
+    }
+    yield from (f"{key}:\t{value}\n" for key, value in fields.items())
+    yield "-" * 40 + "\n"
+    yield "x-axis\t\t" + "".join(f"\t{each / 1000:.4f}" for each in x) + "\n"
+    for step, row in enumerate(readings):
+        stamp = f"{start + timedelta(minutes=step):%Y-%m-%d %H:%M:%S.%f}"
+        yield f"{stamp}\tmeasurement\tstrain" + "\t%.1f" * len(x) % tuple(row) + "\n"

@@ -1,5 +1,6 @@
 """Bond stress and cracks for every reading."""
 
+import warnings
 from typing import Literal
 
 import numpy as np
@@ -19,12 +20,14 @@ from bondline.dfos.inputs import (
 )
 from bondline.dfos.tracking import track
 from bondline.dfos.variables import described
-from bondline.errors import InputError, suggestion
+from bondline.errors import BondlineWarning, InputError, suggestion
+from bondline.store.progress import show_progress
 from bondline.version import __version__
 
 _LEAST_PROMINENCE = 50.0
 _PROMINENCE_PER_NOISE = 8.0
 _LEAST_TRACKING_DISTANCE = 10.0
+_VALUES_PER_CHUNK = 200_000
 
 
 def analyze(
@@ -36,6 +39,7 @@ def analyze(
     width: Literal["total", "net"] = "total",
     prominence: Quantity | None = None,
     max_gap: Quantity = MAX_GAP,
+    progress: bool = False,
 ) -> xr.Dataset:
     """Clean the strain, and find the bond stress `E t dε/dx` and the cracks of every reading.
 
@@ -48,6 +52,7 @@ def analyze(
         prominence: How far a peak must rise to be a crack, in microstrain. By default 50, or 8
             times the reading's noise if that is more.
         max_gap: As for `clean`.
+        progress: Report on stderr how far a long analysis has come.
 
     Returns:
         What `clean` returns, `bond_stress` over (time, x), and over (time, crack):
@@ -65,13 +70,20 @@ def analyze(
 
     slope = np.empty_like(values)
     readings = []
-    for step, noise in enumerate(result["noise"].values):
-        threshold = least or max(_LEAST_PROMINENCE, _PROMINENCE_PER_NOISE * noise)
-        slope[step], cracks = measure(x, values[step], flags[step] == KEPT, noise, threshold)
-        if derivative == "forward":
-            slope[step] = np.append(np.diff(values[step]) / np.diff(x), np.nan)
-            cracks = [_with_steepest_of(slope[step], x, crack) for crack in cracks]
-        readings.append(np.array(cracks).reshape(-1, len(Crack._fields)))
+    noises = result["noise"].values
+    size = max(_VALUES_PER_CHUNK // len(x), 1)
+    chunks = [range(start, len(values))[:size] for start in range(0, len(values), size)]
+    with show_progress("Analyzing", len(chunks), enabled=progress and len(chunks) > 1) as advance:
+        for chunk in chunks:
+            for step in chunk:
+                row, noise = values[step], noises[step]
+                threshold = least or max(_LEAST_PROMINENCE, _PROMINENCE_PER_NOISE * noise)
+                slope[step], cracks = measure(x, row, flags[step] == KEPT, noise, threshold)
+                if derivative == "forward":
+                    slope[step] = np.append(np.diff(row) / np.diff(x), np.nan)
+                    cracks = [_with_steepest_of(slope[step], x, crack) for crack in cracks]
+                readings.append(np.array(cracks).reshape(-1, len(Crack._fields)))
+            advance()
 
     stress_per_slope = modulus * thickness * MICRO
     slope *= stress_per_slope
@@ -91,6 +103,7 @@ def analyze(
     result = result.assign_coords(crack=np.arange(1, position.shape[1] + 1))
     result.attrs |= {"modulus": modulus, "thickness": thickness, "derivative": derivative}
     result.attrs |= {"width": width, "prominence": least or "auto", "bondline_version": __version__}
+    _warn_of_unmeasured(result)
     return like(described(result), strain)
 
 
@@ -113,3 +126,14 @@ def _by_identity(readings: list[Floats], tolerance: float) -> Floats:
     for step, (cracks, identity) in enumerate(zip(readings, identities, strict=True)):
         table[:, step, identity] = cracks.T
     return table
+
+
+def _warn_of_unmeasured(result: xr.Dataset) -> None:
+    seen = result["crack_position"].notnull()
+    if count := int((seen & result["crack_width"].isnull()).sum()):
+        warnings.warn(
+            f"{count} of {int(seen.sum())} crack widths are NaN, since the zone runs into an end "
+            "of the fiber or holds a gap longer than max_gap.",
+            BondlineWarning,
+            stacklevel=3,
+        )

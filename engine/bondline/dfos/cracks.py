@@ -76,7 +76,7 @@ def _guide(x: Floats, sites: list[Site]) -> tuple[Floats, Floats]:
     for ends, curve in _pieces(x, sites):
         start, stop = np.searchsorted(x, ends)
         near = slice(max(start - 1, 0), stop + 1)
-        places = np.clip(x[near], *ends)
+        places = np.clip(x[near], ends[0], ends[1])
         if isinstance(curve, Peak):
             slopes, steps = curve.slope(places), np.diff(curve.strain(places))
         else:
@@ -117,9 +117,8 @@ def _crack(profile: _Profile, site: Site, limits: Floats) -> Crack:
     strain = fitted + np.interp(nodes, x[near], leftover)
     area = np.trapezoid(strain, nodes)
 
-    level = np.mean(
-        [_level(profile, *each) for each in zip(site.flanks, ends, limits, strict=True)]
-    )
+    sides = zip(site.flanks, ends, limits, strict=True)
+    level = np.mean([_level(profile, *side) for side in sides])
     net_area = area - level * (ends[1] - ends[0])
 
     flanks = np.clip(peak.steepest(), *ends)

@@ -40,9 +40,16 @@ def midspan_deflection(
         neutral_axis_distance: How far the fiber lies below the neutral axis, in mm. A DataArray
             may vary over time and x.
     """
-    left, right = sorted(number("supports", each, "mm") for each in pair("supports", supports))
     cleaned = clean_profiles(profiles(strain), max_gap)["strain"]
-    curvature = cleaned * MICRO / _lever(neutral_axis_distance, cleaned)
+    return like(deflection_of(cleaned, supports, neutral_axis_distance), strain)
+
+
+def deflection_of(
+    cleaned: xr.DataArray, supports: tuple[Quantity, Quantity], distance: Quantity | xr.DataArray
+) -> xr.DataArray:
+    """`midspan_deflection`, for strain over (time, x) that is clean already."""
+    left, right = sorted(number("supports", each, "mm") for each in pair("supports", supports))
+    curvature = cleaned * MICRO / _lever(distance, cleaned)
     x = cleaned["x"].values
     start, end = max(x[0], left), min(x[-1], right)
     if not start < (left + right) / 2 < end:
@@ -53,12 +60,12 @@ def midspan_deflection(
     values = np.array([_unit_load_work(x, row, left, right) for row in curvature.values])
     if (cover := (end - start) / (right - left)) < _LEAST_COVER:
         message = f"The fiber covers {cover:.0%} of the span, so much of the curvature is assumed."
-        warnings.warn(message, BondlineWarning, stacklevel=2)
+        warnings.warn(message, BondlineWarning, stacklevel=3)
     if count := np.count_nonzero(np.isnan(values)):
         message = f"{count} of {len(values)} deflections are NaN, for gaps longer than max_gap."
-        warnings.warn(message, BondlineWarning, stacklevel=2)
+        warnings.warn(message, BondlineWarning, stacklevel=3)
     coords = cleaned.isel(x=0, drop=True).coords
-    return like(described(xr.DataArray(values, coords, "time", name="deflection")), strain)
+    return described(xr.DataArray(values, coords, "time", name="deflection"))
 
 
 def _lever(distance: Quantity | xr.DataArray, strain: xr.DataArray) -> xr.DataArray:

@@ -105,10 +105,9 @@ class _Problem:
         if len(x) >= 3 * FEWEST_GAGES and (kinked := self._kinked(simplest, bounds)):
             # A kink can pass for part of a tail, so the two together must do far better.
             needed = found[-1][0].squares / 1.5
-            refined = self._refinements(kinked, bounds, options)
-            found += [
-                (fit, n + 2) for fit, n in refined if not fit.has_tail or fit.squares < needed
-            ]
+            for fit, extras in self._refinements(kinked, bounds, options):
+                if not fit.has_tail or fit.squares < needed:
+                    found.append((fit, extras + 2))
         return found
 
     def _refinements(self, fit: Fit, bounds: Floats, options: _Bounds) -> list[tuple[Fit, int]]:

@@ -54,12 +54,10 @@ def armonico(
 
     Returns:
         `peak_bond_stress`, `crack_width`, `crack_strain` and `level_strain`; with `distance`,
-        also `strain` and the magnitude of the `bond_stress`. All are NaN where `L` is not above `d`.
+        also `strain` and the magnitude of the `bond_stress`. All are NaN where `L <= d`.
     """
-    length, d = (
-        sweepable("effective_length", effective_length),
-        sweepable("peak_distance", peak_distance),
-    )
+    length = sweepable("effective_length", effective_length)
+    d = sweepable("peak_distance", peak_distance)
     factor = sweepable("alpha", alpha)
     stiffness = axial_stiffness(modulus, thickness)
     known_name, known = known_strain(crack_strain, level_strain)
@@ -80,7 +78,7 @@ def armonico(
     if known_name in known.dims:
         del variables[known_name]  # It is a coordinate already.
     if distance is not None:
-        reach = np.minimum(abs(x), length)
+        reach = xr.apply_ufunc(np.minimum, abs(x), length)
         falling = np.log(np.maximum(reach, d) / length) / np.log(d / length)
         variables["bond_stress"] = factor * length * xr.where(reach <= d, reach / d, abs(falling))
         variables["strain"] = level + rise - strain_per_force * unit_force(reach, length, d)

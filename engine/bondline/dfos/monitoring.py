@@ -125,7 +125,7 @@ def _per_crack(name: str, value: Any, unit: str, width: xr.DataArray | None = No
 
 
 def _length_at(width: xr.DataArray, curve: Curve) -> xr.DataArray:
-    widths, lengths = _points(curve)
+    widths, lengths = curve_points(curve)
     if count := int(((width < widths[0]) | (width > widths[-1])).sum()):
         warnings.warn(
             f"{count} of {int(width.count())} crack widths lie outside the curve, which runs from "
@@ -136,7 +136,7 @@ def _length_at(width: xr.DataArray, curve: Curve) -> xr.DataArray:
     return width.copy(data=np.interp(width.values, widths, lengths, left=np.nan, right=np.nan))
 
 
-def _points(curve: Curve) -> tuple[Floats, Floats]:
+def curve_points(curve: Curve) -> tuple[Floats, Floats]:
     """Rising widths, each with the mean of its lengths."""
     if isinstance(curve, xr.DataArray) and curve.ndim == 1 and "crack_width" in curve.coords:
         widths, lengths = (

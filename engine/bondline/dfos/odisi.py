@@ -1,10 +1,10 @@
 """Luna ODiSI 6000 exports, read a line at a time straight into the result."""
 
 import datetime
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from bondline.dfos.inputs import Floats, conversion, microstrain_per, pair
+from bondline.dfos.inputs import number as to_number
 from bondline.dfos.odisi_header import Header, read_header, segment_columns
 from bondline.dfos.odisi_rows import LEADING_CELLS, parse_row, split_cells
 from bondline.dfos.positions import first_disorder, stretch, unrounded
@@ -58,10 +59,9 @@ def read_export(
     to_mm = conversion("x", x_unit or header.fields.get("x_axis_units") or "m", "mm")
     columns = segment_columns(header, segment, source)
     if (turn := first_disorder(header.x[columns])) is not None:
-        raise InputError(
-            f"{source}, line {header.axis_line}, column {columns.start + turn + LEADING_CELLS + 1}: "
-            "the positions repeat or turn back."
-        )
+        column = columns.start + turn + LEADING_CELLS + 1
+        place = f"{source}, line {header.axis_line}, column {column}"
+        raise InputError(f"{place}: the positions repeat or turn back.")
     positions = unrounded(header.x[columns] * to_mm)
     gages = stretch(positions, x, source)
 
@@ -150,11 +150,13 @@ def _choose(
 
 
 def _moment(bound: Any, first: datetime.datetime) -> datetime.datetime:
-    if not isinstance(bound, Real):
-        return _timestamp(str(np.asarray(bound))[:26], "time")
-    if np.isnan(float(bound)):
-        raise InputError("time cannot be NaN.")
-    return first + datetime.timedelta(seconds=float(np.clip(float(bound), -1e9, 1e9)))
+    text = str(np.asarray(bound))
+    if re.match(r"\d{4}-\d\d", text):
+        return _timestamp(text[:26], "time")
+    if ":" in text:
+        raise InputError(f"time: {text!r} lacks its date. Write it like {first}.")
+    seconds = bound if bound in (np.inf, -np.inf) else to_number("time", bound, "s")
+    return first + datetime.timedelta(seconds=float(np.clip(seconds, -1e9, 1e9)))
 
 
 def _fill(

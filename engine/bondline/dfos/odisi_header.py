@@ -61,7 +61,8 @@ def read_header(lines: Iterator[tuple[int, str]], source: str) -> Header:
     if not len(x) or np.isnan(x).any():
         raise InputError(f"{place}: the 'x-axis' row lacks the position of a gage.")
 
-    fields, names = {}, []
+    fields: dict[str, str] = {}
+    names = []
     text = decode("".join(above).encode("utf-8", "surrogateescape"), source)
     for line_number, row in enumerate(text.split("\n"), start=1):
         if row.lstrip('" ').lower().startswith("gage/segment name"):

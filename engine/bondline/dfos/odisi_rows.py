@@ -2,6 +2,7 @@
 
 import csv
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +67,7 @@ def _parse_plain_row(text: NDArray[np.uint8], delimiter: int, decimal: int, valu
         whole = digits = 0
         point = -1
         while True:
-            digit = np.int64(text[at]) - _ZERO
+            digit: Any = np.int64(text[at]) - _ZERO
             if 0 <= digit <= 9:
                 whole = 10 * whole + digit
                 digits += 1

@@ -49,6 +49,8 @@ def stretch(x: Floats, bounds: Any, source: str) -> slice:
 
 def first_disorder(x: Floats) -> int | None:
     """The index of the first position that repeats or turns back."""
+    if len(x) < 2:
+        return None
     steps = np.diff(x)
-    wrong = np.flatnonzero(steps * np.sign(np.median(steps)) <= 0) if len(steps) else []
+    wrong = np.flatnonzero(steps * np.sign(np.median(steps)) <= 0)
     return int(wrong[0]) + 1 if len(wrong) else None

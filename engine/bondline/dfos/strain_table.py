@@ -96,7 +96,7 @@ def _rows(table: Table, start: int, stop: int) -> Table:
 
 def _finite(table: Table, column: Column) -> Floats:
     values = table.numbers(column)
-    for row in np.flatnonzero(np.isinf(values)):
+    for row in np.flatnonzero(np.isinf(values)).tolist():
         raise InputError(f"{table.place(row, column)}: '{column.cells[row]}' is not finite.")
     return values
 
@@ -105,7 +105,7 @@ def _positions(table: Table, column: Column, unit: str | None) -> Floats:
     suffix = re.search(r"[_ /]([cm]?m)$", column.name)
     unit = unit or column.unit or (suffix[1] if suffix else None)
     x = _finite(table, column) * conversion(f"Column '{column.heading}'", unit or "mm", "mm")
-    for row in np.flatnonzero(np.isnan(x)):
+    for row in np.flatnonzero(np.isnan(x)).tolist():
         raise InputError(f"{table.place(row, column)}: the position is missing.")
     if (turn := first_disorder(x)) is not None:
         raise InputError(f"{table.place(turn, column)}: the positions repeat or turn back.")

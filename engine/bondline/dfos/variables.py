@@ -33,6 +33,9 @@ VARIABLES = {
     "bond_strength": ("MPa", "bond strength"),
     "margin": ("MPa", "bond strength less peak bond stress"),
     "utilization": ("1", "peak bond stress over bond strength"),
+    "model_effective_length": ("mm", "effective length by the curve"),
+    "model_peak_bond_stress": ("MPa", "peak bond stress by the model"),
+    "model_margin": ("MPa", "bond strength less the model's peak bond stress"),
     "model_width": ("mm", "crack width by the calibrated model"),
     "residual": ("mm", "measured less modelled crack width"),
 }

@@ -102,15 +102,13 @@ def _meet(left: Site, right: Site) -> bool:
 
 
 def _corner(places: Floats, left: Site, right: Site) -> float | None:
-    """Where the flanks of two cracks cross between two places, if the valley between them is a sharp V."""
+    """Where the flanks of two cracks cross between two places, if their valley is a sharp V."""
     if left.window[1] != right.window[0]:
         return None
     if places[0] <= left.position or places[-1] >= right.position:
         return None
-    ends = [(site.peak, places[[side]]) for site, side in ((left, 0), (right, -1))]
-    (first, falling), (last, rising) = (
-        (peak.strain(at)[0], peak.slope(at)[0]) for peak, at in ends
-    )
+    first, falling = left.peak.strain(places)[0], left.peak.slope(places)[0]
+    last, rising = right.peak.strain(places)[-1], right.peak.slope(places)[-1]
     steepest = min(left.peak.steepness, right.peak.steepness)
     if min(-falling, rising) < 0.7 * steepest:
         return None
