@@ -1,0 +1,195 @@
+"""A result against one axis, and the stresses along the bond."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bondline.errors import InputError
+from bondline.plots import sources, style
+from bondline.plots.labels import label_of, wrapped
+from bondline.plots.limits import Given, Limit, limit_of
+from bondline.plots.reductions import EITHER_SIGN, PERCENTILES
+from bondline.plots.scales import Scale
+from bondline.plots.selection import At, Selection, Worst
+
+MOST_POINTS = 5000
+_MOST_CURVES, _MOST_NAMED_CURVES, _MOST_CHOSEN_CURVES = 7, 12, 20
+_MOST_MARKERS = 16
+
+
+def line(
+    source: sources.Source,
+    variables: sources.Names = None,
+    *,
+    x: str | None = None,
+    by: str | None = None,
+    at: At = None,
+    worst: Worst = False,
+    limit: Given = None,
+    ax: style.Panels = None,
+) -> Figure:
+    """Results against the axis `x`, with a panel for each, and a curve for each value of `by`.
+
+    at: the value at which to hold an axis, or a list or slice of the values to keep.
+    worst: the axes over which to show the worst case, or True for all that are not drawn.
+        Any other axis is held at its middle value.
+    limit: a level to mark, in place of the study's own limit.
+    ax: Matplotlib Axes to draw in, one for each result.
+    """
+    cube = sources.cube_of(source)
+    names = sources.results(cube, variables, style.count_of(ax), profiles=x == "x")
+    return draw_lines(Selection(cube, names, at, worst), x, by, limit, ax)
+
+
+def profile(
+    source: sources.Source,
+    variables: sources.Names = None,
+    *,
+    by: str | None = None,
+    at: At = None,
+    worst: Worst = False,
+    limit: Given = None,
+    ax: style.Panels = None,
+) -> Figure:
+    """Stresses along the bond. If the cube has none, its study gives them near the plate end.
+
+    The options are those of `line`.
+    """
+    cube = sources.cube_of(source)
+    names = sources.results(cube, variables, style.count_of(ax), profiles=True)
+    for name in names:
+        if not sources.is_profile(cube, name):
+            raise InputError(f"{name} does not vary along the bond. Use tau, sigma or plate_force.")
+    return draw_lines(Selection(cube, names, at, worst), "x", by, limit, ax)
+
+
+def draw_lines(
+    selection: Selection, x: str | None, by: str | None, limit: Given, ax: style.Panels
+) -> Figure:
+    x, by = choose_axes(selection, x, by)
+    data = selection.read(x, by)
+    limits = [limit_of(data, name, limit) for name in selection.names]
+    along, across = Scale(data, x), Scale(data, by) if by else None
+    sheet, entries = style.Sheet(len(selection.names), ax), {}
+    for name, panel, own_limit in zip(selection.names, sheet.axes, limits, strict=True):
+        result, band = data[name], None
+        if "percentile" in result.dims:
+            band = result.isel(percentile=0), result.isel(percentile=-1)
+            result = result.isel(percentile=1)
+            selection.remark(f"The band holds {PERCENTILES[0]} % to {PERCENTILES[-1]} % of them.")
+        entries |= draw_curves(panel, result, along, across, band)
+        if own_limit:
+            _draw_limit(panel, own_limit, result, along, across)
+        if np.isinf(result).any():
+            selection.remark(f"Where {name} is infinite, a triangle stands at the top.")
+    sheet.legend(entries, across.legend_title() if across else "")
+    return sheet.finish(selection.title, selection.notes)
+
+
+def choose_axes(selection: Selection, x: str | None, by: str | None) -> tuple[str, str | None]:
+    """The coordinates along the curves and across them."""
+    if x is None:
+        others = [dim for dim in selection.free if not by or dim != selection.dim_of(by)]
+        x = next(iter(selection.candidates(by) + others), None)
+    if x is None:
+        raise InputError("No axis is left to draw along. Hold fewer axes, or draw a profile.")
+    if by is None and not selection.all_worst and (left := selection.candidates(x)):
+        by = min(left, key=lambda dim: (dim not in selection.narrowed, selection.cube.sizes[dim]))
+    x = selection.show(x, MOST_POINTS, [by])
+    if by is None:
+        return x, None
+    dim = selection.dim_of(by)
+    most = _MOST_CURVES if selection.is_continuous(dim) else _MOST_NAMED_CURVES
+    if dim in selection.narrowed:
+        most = _MOST_CHOSEN_CURVES
+    elif selection.cube.sizes[dim] <= most + 3:
+        most += 3
+    return x, selection.show(by, most)
+
+
+def draw_curves(
+    ax: Axes,
+    result: xr.DataArray,
+    along: Scale,
+    across: Scale | None = None,
+    band: tuple[xr.DataArray, xr.DataArray] | None = None,
+) -> dict[str, Any]:
+    """Draw one panel, and give its legend entries."""
+    style.tidy(ax)
+    along.apply(ax, "x")
+    ax.set_ylabel(wrapped(label_of(result), 44, 3))
+    rows = _rows(result, along, across)
+    bounds = [_rows(bound, along, across) for bound in band or ()]
+    handles = []
+    for i, look in enumerate(style.curve_styles(len(rows), bool(across and across.connected))):
+        # Side by side, so that the points of one name do not hide each other.
+        x = along.positions + along.named * 0.5 * ((i + 0.5) / len(rows) - 0.5)
+        handles.append(_draw_curve(ax, x, rows[i], along, look))
+        if bounds:
+            _draw_band(ax, x, bounds[0][i], bounds[1][i], along, look["color"])
+    # Invalid points at either end leave a visible gap.
+    placed = along.positions[np.isfinite(along.positions)]
+    ax.update_datalim(np.column_stack([placed, placed]), updatey=False)
+    if along.named:
+        ax.set_xlim(-0.5, placed.max() + 0.5)
+    if np.isnan(rows).all():
+        style.say(ax, "No valid point")
+        ax.set_yticks([])
+    elif np.nanmin(rows) < 0 < np.nanmax(rows):
+        ax.axhline(0, color=style.GRAY, linewidth=0.7, zorder=1)
+    ax.autoscale_view()
+    if ax.get_yscale() == "linear":
+        ax.ticklabel_format(axis="y", useOffset=False)
+    return dict(zip(across.legend_labels(), handles, strict=True)) if across else {}
+
+
+def _rows(array: xr.DataArray, along: Scale, across: Scale | None) -> np.ndarray:
+    sizes = {scale.dim: len(scale.values) for scale in (across, along) if scale}
+    return np.atleast_2d(array.variable.set_dims(sizes).to_numpy().astype(float))
+
+
+def _draw_curve(ax: Axes, x: np.ndarray, y: np.ndarray, along: Scale, look: dict[str, Any]) -> Any:
+    if (y == np.inf).any():
+        top = np.where(y == np.inf, 0.98, np.nan)
+        ax.plot(x, top, "^", color=look["color"], transform=ax.get_xaxis_transform())
+    y = np.where(np.isfinite(y), y, np.nan)
+    if not along.connected:
+        size = 6 if len(x) <= 100 else 2
+        return ax.plot(x, y, **look | {"linestyle": "none"}, markersize=size)[0]
+    end = along.joined
+    if along.has_infinity:
+        link = slice(max(end - 1, 0), None)
+        ax.plot(x[link], y[link], **look | {"linestyle": ":"}, markersize=4, markevery=[-1])
+    # On a long curve, only a point between two gaps needs a marker.
+    gaps = np.isnan(np.pad(y[:end], 1, constant_values=np.nan))
+    marked = ~gaps[1:-1] & ((gaps[:-2] & gaps[2:]) | (end <= _MOST_MARKERS))
+    look = look if marked.any() else look | {"marker": "none"}
+    return ax.plot(x[:end], y[:end], **look, markersize=4, markevery=marked.tolist() or None)[0]
+
+
+def _draw_band(
+    ax: Axes, x: np.ndarray, low: np.ndarray, high: np.ndarray, along: Scale, color: Any
+) -> None:
+    end = along.joined if along.connected and along.joined > 1 else 0
+    ax.fill_between(x[:end], low[:end], high[:end], color=color, alpha=0.18, linewidth=0)
+    ax.vlines(x[end:], low[end:], high[end:], color=color, alpha=0.35, linewidth=4)
+
+
+def _draw_limit(
+    ax: Axes, limit: Limit, result: xr.DataArray, along: Scale, across: Scale | None
+) -> None:
+    value, signs = limit.value, [1]
+    if result.name in EITHER_SIGN:
+        value, signs = abs(value), [sign for sign in (1, -1) if (sign * result > 0).any()] or [1]
+    look: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.1}
+    for sign in signs:
+        for row in np.unique(sign * _rows(value, along, across), axis=0):
+            if np.ptp(row) == 0:
+                ax.axhline(row[0], **look)
+            else:
+                ax.plot(along.positions, row, **look)
+            place = (1, row[-1]), (-3, 3), ("axes fraction", "data"), "offset points"
+            ax.annotate(limit.label, *place, ha="right", fontsize=8.5)

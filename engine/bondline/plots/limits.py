@@ -1,0 +1,65 @@
+"""The limit to draw beside a result."""
+
+import json
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from bondline.errors import InputError
+from bondline.plots.labels import plain, unit_of
+from bondline.plots.reductions import EITHER_SIGN
+from bondline.study.parameter import shown
+from bondline.study.units import to_number
+from bondline.study.wording import with_unit
+
+Given = float | str | None
+
+RATIOS = ("utilization", "load_factor")
+# The tensile strength is missing on purpose: it limits the principal tension, which is larger
+# than both the shear and the peel stress.
+_STUDY_LIMITS = {
+    "energy_release_rate": "fracture_energy",
+    "deflection": "deflection",
+    "deflection_bare": "deflection",
+}
+
+
+class Limit(NamedTuple):
+    """`value` has dimensions if the limit is itself an axis of the plot."""
+
+    value: xr.DataArray
+    label: str
+
+    def excess(self, result: xr.DataArray) -> xr.DataArray:
+        """Positive where the result is beyond the limit."""
+        if result.name in EITHER_SIGN:
+            return abs(result) - abs(self.value)
+        return self.value - result if result.name == "load_factor" else result - self.value
+
+
+def limit_of(cube: xr.Dataset, name: str, given: Given = None) -> Limit | None:
+    """The limit that was given, else the study's own for this result."""
+    unit = unit_of(cube[name])
+    if given is not None:
+        try:
+            value = to_number(given, unit)
+            if not np.isfinite(value):
+                raise InputError("give a finite number.")
+        except InputError as error:
+            raise InputError(f"limit = {shown(given)} for {name}: {error}") from None
+    elif name in RATIOS:
+        value = 1
+    elif name not in _STUDY_LIMITS:
+        return None
+    elif (key := f"limits_{_STUDY_LIMITS[name]}") in cube.coords:
+        if cube[key].ndim:
+            return Limit(cube[key].reset_coords(drop=True), "limit")
+        value = float(cube[key])
+    else:
+        limits = json.loads(cube.attrs.get("study", "{}")).get("limits", {})
+        value = limits.get(_STUDY_LIMITS[name])
+    if not isinstance(value, Real) or value != value:
+        return None
+    return Limit(xr.DataArray(value), plain(f"limit, {with_unit(value, unit)}"))

@@ -1,0 +1,182 @@
+"""A result over two axes: a heat map with contours and the limit line."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, Colormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from bondline.errors import InputError
+from bondline.plots import sources, style
+from bondline.plots.labels import label_of, short, wrapped
+from bondline.plots.limits import RATIOS, Given, limit_of
+from bondline.plots.scales import UNORDERED, Scale
+from bondline.plots.selection import At, Selection, Worst
+from bondline.study.wording import readable_value
+
+_MOST_CELLS = 400
+_MOST_NUMBERED_CELLS = 8
+_WIDEST_LINEAR_RANGE = 300
+_HUGE = 1e30
+
+
+def heatmap(
+    source: sources.Source,
+    variables: sources.Names = None,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    at: At = None,
+    worst: Worst = False,
+    limit: Given = None,
+    ax: style.Panels = None,
+) -> Figure:
+    """Results over the axes `x` and `y`, with contours. Designs beyond the limit are hatched.
+
+    A result with no limit of its own shows where `utilization` or `load_factor` passes 1, if the
+    cube has one of them. The options are those of `line`.
+    """
+    cube = sources.cube_of(source)
+    names = sources.results(cube, variables, style.count_of(ax), profiles="x" in (x, y))
+    return draw_maps(Selection(cube, names, at, worst), x, y, limit, ax)
+
+
+def draw_maps(
+    selection: Selection, x: str | None, y: str | None, limit: Given, ax: style.Panels
+) -> Figure:
+    left = selection.candidates(x, y)
+    left = ["x"] * ("x" in selection.free and "x" not in (x, y)) + left
+    if len(left) < (x is None) + (y is None):
+        raise InputError("A heat map needs two axes that vary. Hold fewer, or draw a line.")
+    x, y = x or left.pop(0), y or left.pop(0)
+    x, y = selection.show(x, _MOST_CELLS, [y]), selection.show(y, _MOST_CELLS)
+    ratio = next((name for name in RATIOS if name in selection.cube), None)
+    data = selection.read(x, y, also=[ratio] if ratio and limit is None else [])
+    data = data.isel(percentile=1, missing_dims="ignore")
+    grid = _Grid(Scale(data, x), Scale(data, y))
+    limits = [limit_of(data, name, limit) for name in selection.names]
+    sheet = style.Sheet(len(selection.names), ax, size=(5.6, 4.4))
+    for name, panel, own in zip(selection.names, sheet.axes, limits, strict=True):
+        grid.draw(panel, data[name])
+        judged = name if own else ratio
+        if judged and (bound := own or limit_of(data, judged)):
+            excess = grid.cells(bound.excess(data[judged]))
+            grid.mark_limit(panel, excess)
+            if (excess > 0).any():
+                selection.remark(f"Hatched: {judged} is beyond its {bound.label}.")
+            elif (excess <= 0).any():
+                selection.remark(f"All of {judged} is within its {bound.label}.")
+        if data[name].isnull().any():
+            selection.remark("Gray cells have no value.")
+        if np.isinf(data[name]).any():
+            selection.remark(f"White cells: {name} is infinite.")
+    return sheet.finish(selection.title, selection.notes)
+
+
+class _Grid:
+    def __init__(self, columns: Scale, rows: Scale) -> None:
+        self.columns, self.rows = columns, rows
+        for scale in (columns, rows):
+            if np.isnan(scale.positions).any() or (np.diff(scale.positions) <= 0).any():
+                raise InputError(
+                    f"{scale.coordinate.name} repeats or lacks values, so it cannot be an axis of "
+                    f"a heat map. Use {scale.dim}."
+                )
+        self.smooth = [s.joined > 1 and s.dim not in UNORDERED for s in (columns, rows)]
+
+    def cells(self, array: xr.DataArray) -> np.ndarray:
+        sizes = {scale.dim: len(scale.values) for scale in (self.rows, self.columns)}
+        return array.variable.set_dims(sizes).to_numpy().astype(float)
+
+    def draw(self, ax: Axes, result: xr.DataArray) -> None:
+        values = self.cells(result)
+        finite = values[np.isfinite(values)]
+        norm, name = _colors_for(finite)
+        colors = mpl.colormaps[name].with_extremes(bad=style.LIGHT_GRAY, over="white")
+        style.tidy(ax, grid=False)
+        self.columns.apply(ax, "x")
+        self.rows.apply(ax, "y")
+        x, y = self.columns.edges(), self.rows.edges()
+        shown = values.clip(-_HUGE, _HUGE)
+        mesh = ax.pcolormesh(x, y, shown, norm=norm, cmap=colors, rasterized=values.size > 2000)
+        ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+        for scale, edges, divide in ((self.columns, x, ax.axvline), (self.rows, y, ax.axhline)):
+            for edge in edges[max(scale.joined, 1) : -1]:
+                divide(edge, color="white", linewidth=3 if scale.has_infinity else 0.8, zorder=3)
+        if not finite.size:
+            why = "no valid point" if np.isnan(values).all() else "infinite"
+            style.say(ax, wrapped(f"{label_of(result)}: {why}", 36))
+            return
+        bar = ax.figure.colorbar(mesh, ax=ax, label=wrapped(label_of(result), 44, 3), pad=0.03)
+        bar.ax.tick_params(labelsize=9)
+        bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: readable_value(value, 7)))
+        bar.ax.yaxis.set_minor_formatter(NullFormatter())
+        if all(self.smooth):
+            self._draw_contours(ax, values, norm, colors)
+        elif max(values.shape) <= _MOST_NUMBERED_CELLS and not any(self.smooth):
+            for (i, j), value in np.ndenumerate(values):
+                place = self.columns.positions[j], self.rows.positions[i]
+                text = ax.text(*place, readable_value(value, 3), ha="center", va="center", size=9)
+                text.set_path_effects(_halo(2.5))
+
+    def mark_limit(self, ax: Axes, excess: np.ndarray) -> None:
+        if not (excess > 0).any():
+            return
+        x, y, z = self._on_nodes(excess.clip(-_HUGE, _HUGE))
+        # Light and dark strokes in turn, so that they show on any color.
+        for color, width in (("#ffffffb0", 1.4), ("#000000b0", 0.5)):
+            with mpl.rc_context({"hatch.color": color, "hatch.linewidth": width}):
+                area = ax.contourf(x, y, z, [1e-300, 2 * _HUGE], colors="none", hatches=["/"])
+            area.set_edgecolor(color)
+            area.set_linewidth(0)
+        if z.min() < 0 and any(self.smooth):
+            border = ax.contour(x, y, z, [0], colors=style.VERMILION, linewidths=2.2)
+            border.set_path_effects(_halo(4))
+
+    def _draw_contours(
+        self, ax: Axes, values: np.ndarray, norm: Normalize, colors: Colormap
+    ) -> None:
+        x, y = (scale.positions[: scale.joined] for scale in (self.columns, self.rows))
+        z = np.ma.masked_invalid(values[: len(y), : len(x)])
+        low, high = z.min(), z.max()
+        if not z.count() or high - low <= 1e-9 * max(abs(low), abs(high)):
+            return
+        locator = (
+            LogLocator(subs=(1, 3))
+            if isinstance(norm, LogNorm)
+            else MaxNLocator(8, steps=[1, 2, 5, 10])
+        )
+        levels = [level for level in locator.tick_values(low, high) if low < level < high]
+        if levels:
+            light = colors(norm(levels))[:, :3] @ (0.3, 0.6, 0.1) > 0.5
+            inks = np.where(light, "#222222", "#f0f0f0").tolist()
+            lines = ax.contour(x, y, z, levels, colors=inks, linewidths=0.7)
+            for label in ax.clabel(lines, fmt=short, fontsize=8, colors="black"):
+                label.set_path_effects(_halo(2))
+
+    def _on_nodes(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ma.MaskedArray]:
+        (x, columns), (y, rows) = self.columns.nodes(), self.rows.nodes()
+        padded = np.pad(values, (0, 1), constant_values=np.nan)
+        return x, y, np.ma.masked_invalid(padded[np.ix_(rows, columns)])
+
+
+def _halo(width: float) -> list[Any]:
+    return [withStroke(linewidth=width, foreground="white")]
+
+
+def _colors_for(finite: np.ndarray) -> tuple[Normalize, str]:
+    """A diverging map around zero if the values have both signs."""
+    low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+    if low < 0 < high:
+        return CenteredNorm(halfrange=max(-low, high)), style.DIVERGING
+    if low > 0 and high / low > _WIDEST_LINEAR_RANGE and np.median(finite) < high / 20:
+        return LogNorm(low, high), style.SEQUENTIAL
+    if high - low <= 1e-9 * abs(high):
+        margin = 0.05 * abs(high) or 1
+        low, high = low - margin, high + margin
+    return Normalize(low, high), style.SEQUENTIAL

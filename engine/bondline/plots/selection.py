@@ -1,0 +1,162 @@
+"""The part of a cube that a plot shows, and the caption that says so.
+
+Each dimension is drawn, held at one value, or reduced. Nothing is computed before `read`.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import dask
+import numpy as np
+import xarray as xr
+
+from bondline.errors import InputError
+from bondline.plots import reductions
+from bondline.plots.labels import listed, name_of, statement
+from bondline.plots.positions import dim_of, positions_of
+from bondline.plots.scales import UNORDERED, companions, is_counter, is_numeric, naming_coordinate
+from bondline.plots.sources import names_in, with_results
+
+At = Mapping[str, Any] | None
+Worst = bool | str | Iterable[str]
+
+_MOST_LINKED = 4
+
+
+def default_position(cube: xr.Dataset, dim: str) -> int:
+    """The middle of an axis of numbers; else its start."""
+    from_start = dim in (*UNORDERED, "x") or not is_numeric(cube[naming_coordinate(cube, dim)])
+    return 0 if from_start else (cube.sizes[dim] - 1) // 2
+
+
+def described(cube: xr.Dataset, dim: str, position: int) -> str:
+    """One point along a dimension, such as `plate thickness = 4 mm`."""
+    names = companions(cube, dim)
+    if dim in UNORDERED or len(names) > _MOST_LINKED:
+        names = [naming_coordinate(cube, dim)]
+    elif not is_counter(cube, dim):
+        names = [dim, *names]
+    return ", ".join(statement(cube[name], cube[name].to_numpy()[position]) for name in names)
+
+
+class Selection:
+    def __init__(self, cube: xr.Dataset, names: list[str], at: At, worst: Worst = False) -> None:
+        if not isinstance(at, Mapping | None):
+            raise InputError("at must give a value for each axis to hold: {'plate_k': 2}.")
+        self.title, self.names = cube.attrs.get("title"), names
+        self.cube, self._remarks = cube, []
+        self.narrowed: set[str] = set()
+        self._held = [statement(c, c.to_numpy()[()]) for c in cube.coords.values() if not c.ndim]
+        self._pinned: set[str] = set()
+        # The distances of a computed profile suit the design that is held, so that comes first.
+        later = {name: value for name, value in (at or {}).items() if name == "x"}
+        self._narrow({name: value for name, value in (at or {}).items() if name != "x"})
+        self.cube, self._remarks = with_results(self.cube, names)
+        self._narrow(later)
+        used = {dim for name in names for dim in self.cube[name].dims}
+        self.cube = self.cube.drop_dims([dim for dim in self.cube.dims if dim not in used])
+        self.all_worst = worst is True
+        self.worst = [] if isinstance(worst, bool) else [*map(self.dim_of, names_in(worst))]
+
+    @property
+    def free(self) -> list[str]:
+        """The dimensions that vary, and that could still be drawn."""
+        sizes = self.cube.sizes
+        dims = dict.fromkeys(str(dim) for name in self.names for dim in self.cube[name].dims)
+        return [dim for dim in dims if sizes[dim] > 1 and dim not in self.worst]
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"Held at {', '.join(self._held)}."] * bool(self._held) + self._remarks
+
+    def remark(self, *notes: str) -> None:
+        self._remarks += [note for note in notes if note not in self._remarks]
+
+    def dim_of(self, name: str) -> str:
+        if name in self._pinned:
+            raise InputError(f"{name} is held at one value, so it cannot be drawn or reduced too.")
+        return dim_of(self.cube, name)
+
+    def candidates(self, *taken: str | None) -> list[str]:
+        """The axes to draw unless told otherwise, best first: numbers, and of those the longest."""
+        dims = [self.dim_of(name) for name in taken if name]
+        free = [dim for dim in self.free if dim not in (*dims, "sample", "x")]
+        return sorted(free, key=lambda dim: (not self.is_continuous(dim), -self.cube.sizes[dim]))
+
+    def is_continuous(self, dim: str) -> bool:
+        name = naming_coordinate(self.cube, dim)
+        return is_numeric(self.cube[name]) and not (name == dim and is_counter(self.cube, dim))
+
+    def show(self, name: str, most: int, others: Iterable[str | None] = ()) -> str:
+        """Prepare an axis for drawing, with at most so many values. Gives its coordinate."""
+        dim = self.dim_of(name)
+        if dim in self.worst or dim in [self.dim_of(other) for other in others if other]:
+            raise InputError(f"{name} lies along {dim}, which the plot uses already. Use it once.")
+        name = naming_coordinate(self.cube, dim) if name == dim else name
+        size, coordinate = self.cube.sizes[dim], self.cube[name]
+        order = np.argsort(coordinate.values, kind="stable") if is_numeric(coordinate) else None
+        if size > most:
+            picks = np.linspace(0, size - 1, most).round().astype(int)
+            order = picks if order is None else order[picks]
+            self.remark(f"{most:,} of the {size:,} values of {name_of(coordinate)} are drawn.")
+        if order is not None and not np.array_equal(order, np.arange(size)):
+            self.cube = self.cube.isel({dim: order})
+        linked = [
+            name_of(self.cube[other]) for other in companions(self.cube, dim) if other != name
+        ]
+        if linked and dim not in UNORDERED:
+            self.remark(f"Varying with {name_of(coordinate)}: {listed(linked)}.")
+        return name
+
+    def hold_all_but(self, *kept: str) -> None:
+        for dim in [str(dim) for dim in self.cube.dims if dim not in kept]:
+            self._hold(dim, default_position(self.cube, dim))
+
+    def read(self, *shown: str | None, also: Iterable[str] = ()) -> xr.Dataset:
+        """The results along these coordinates, and along `percentile` if samples remain."""
+        dims = [self.dim_of(name) for name in shown if name]
+        rest = [dim for dim in self.free if dim not in dims]
+        worst = self.worst + (rest if self.all_worst else [])
+        sampled = "sample" in rest and "sample" not in worst
+        self.hold_all_but(*dims, *worst, *["sample"] * sampled)
+        cube, names = self.cube, list(dict.fromkeys([*self.names, *also]))
+        if worst:
+            self._explain_worst(worst)
+        reduced = xr.Dataset({name: reductions.worst_case(cube[name], worst) for name in names})
+        census = reductions.census(cube, names)
+        if sampled:
+            self.remark(f"Median of {cube.sizes['sample']:,} samples.")
+            reduced = reductions.percentiles(reduced)
+        reduced, census = dask.compute(reduced, census)
+        self.remark(*reductions.census_notes(*census))
+        return reduced.assign_attrs(cube.attrs)
+
+    def _explain_worst(self, dims: list[str]) -> None:
+        meanings = {name: reductions.worst_means(name) for name in self.names}
+        meaning = ", ".join(f"{text} of {name}" for name, text in meanings.items())
+        if len(set(meanings.values())) == 1:
+            meaning = meanings[self.names[0]]
+        axes = [name_of(self.cube[dim]) for dim in dict.fromkeys(dims)]
+        self.remark(f"Worst case ({meaning}) over {listed(axes)}.")
+
+    def _narrow(self, at: Mapping[str, Any]) -> None:
+        cube, chosen = self.cube, dict[str, np.ndarray]()
+        for name, wanted in at.items():
+            dim = dim_of(cube, name)
+            found = positions_of(cube[name], wanted)
+            chosen[dim] = found[np.isin(found, chosen.get(dim, found))]
+            if not chosen[dim].size:
+                raise InputError(f"No point along {dim} has all the values asked for.")
+            if len(found) > 1 and name != dim and not np.ndim(wanted) and type(wanted) is not slice:
+                self._held.append(statement(cube[name], cube[name].to_numpy()[found[0]]))
+        for dim, found in chosen.items():
+            if len(found) == 1:
+                self._pinned |= {dim, *companions(cube, dim)}
+                self._hold(dim, int(found[0]))
+            else:
+                self.narrowed.add(dim)
+                self.cube = self.cube.isel({dim: found})
+
+    def _hold(self, dim: str, position: int) -> None:
+        self._held.append(described(self.cube, dim, position))
+        self.cube = self.cube.isel({dim: position})
