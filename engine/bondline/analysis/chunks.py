@@ -38,6 +38,7 @@ class Chunks:
         self._graph: dict[Hashable, Any] = {}
         lengths = next((array.chunks for array in arrays if array.chunks), None)
         if lengths:
+            lengths = tuple(tuple(filter(None, pieces)) for pieces in lengths)
             self._arrays = [a.chunk(dict(zip(a.dims, lengths, strict=True))) for a in arrays]
         else:
             lengths = _cut(arrays[0].shape)

@@ -60,7 +60,7 @@ def explain_missing(name: Hashable, missing: int, points: int, statuses: Counter
     causes: Counter[str] = Counter()
     for code, count in sorted(statuses.items()):
         flagged = [text for flag, text in CAUSES.items() if code & flag & INVALID]
-        causes.update(dict.fromkeys(flagged or ["infinite, or beyond the plate"], count))
+        causes.update(dict.fromkeys(flagged or ["infinite, masked or beyond the plate"], count))
     why = "; ".join(f"{count:,}: {text}" for text, count in causes.most_common())
     return (
         f"{name} has no finite value at {missing:,} of {points:,} points "

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import bondline
+from bondline import BondlineWarning, InputError, fragility
+
+pytestmark = pytest.mark.filterwarnings("error::bondline.BondlineWarning", "error::RuntimeWarning")
+
+BEAM = {
+    "beam": {"span": 3000, "width": 200, "depth": 300, "material": "concrete"},
+    "adhesive": {"material": "epoxy", "thickness": 2},
+    "plate": {"material": "cfrp", "width": 200, "thickness": 4, "offset": 300},
+    "load": {"udl": [30, 40, 50, 60, 70]},
+}
+
+
+@pytest.fixture(scope="module")
+def study():
+    return bondline.Study(
+        **BEAM,
+        limits={"tensile_strength": {"dist": "normal", "mean": 4, "sd": 0.5}},
+        output={"variables": ["tau_end", "utilization", "load_factor"]},
+        sampling={"n": 4096},
+    )
+
+
+def samples(values, name="utilization", **attrs):
+    return xr.DataArray(values, dims="sample", name=name, attrs=attrs)
+
+
+@pytest.mark.parametrize("variable", [None, "load_factor"])
+def test_a_normal_strength_gives_a_normal_fragility_curve(study, variable):
+    fixed = bondline.sweep(bondline.Study(**BEAM)).compute()
+    tension = fixed.sigma_end / 2 + np.hypot(fixed.sigma_end / 2, fixed.tau_end)
+    curve = fragility(study, variable=variable)
+    assert curve.load_udl.identical(fixed.load_udl.assign_coords(limit=curve.limit))
+    assert_allclose(curve.probability, stats.norm.cdf(tension, 4, 0.5), atol=1 / 4096)
+
+
+@pytest.mark.parametrize("failures", [0, 1, 17, 40])
+def test_the_interval_is_the_exact_binomial_one(failures):
+    result = fragility(samples(2.0 * (np.arange(40) < failures)), confidence=0.9)
+    expected = stats.binomtest(failures, 40).proportion_ci(0.9)
+    assert result.probability == failures / 40
+    assert_allclose([result.probability_low, result.probability_high], expected, atol=1e-10)
+
+
+def test_limits_may_be_several_and_carry_units():
+    stress = samples([1.0, 2.0, 3.0, 4.0], "tau_end", units="MPa")
+    result = fragility(stress, [1, "2500 kPa", 4])
+    assert result.limit.values.tolist() == [1, 2.5, 4]
+    assert result.probability.values.tolist() == [0.75, 0.5, 0]
+    assert fragility(stress, 1.5, below=True).probability == 0.25
+
+
+def test_an_infinite_load_factor_is_a_survivor():
+    result = fragility(samples([0, 0.5, 2, np.inf], "load_factor"))
+    assert (result.probability, result.invalid) == (0.5, 0)
+
+
+@pytest.mark.parametrize(("invalid", "expected"), [("omit", 1 / 3), ("fail", 2 / 4)])
+def test_samples_without_a_value_are_left_out_or_fail(invalid, expected):
+    with pytest.warns(BondlineWarning, match="1 of 4 points"):
+        result = fragility(samples([0.5, 0.7, 2, np.nan]), invalid=invalid)
+    assert (result.probability, result.invalid) == (expected, 1)
+
+
+def test_invalid_designs_are_explained_and_have_no_probability(study):
+    with pytest.warns(BondlineWarning, match="4,096: the plate is wider than the beam"):
+        result = fragility(study.replace(load_udl=50, plate_width=[200, 250]))
+    assert result.used.values.tolist() == [4096, 0]
+    for name in ("probability", "probability_low", "probability_high"):
+        assert result[name].isnull().values.tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "message"),
+    [
+        (xr.DataArray([1.0], dims="case", name="utilization"), {}, "has no samples"),
+        (samples([1.0], "tau_end", units="MPa"), {}, "Give the limit for tau_end, in MPa"),
+        (samples([1.0], "tau_end", units="MPa"), {"limit": "2 mm"}, "wrong kind"),
+        (samples([1.0]), {"limit": np.nan}, "give a number"),
+        (samples([1.0]), {"variable": "utilisation"}, "Did you mean 'utilization'"),
+        (samples([1.0, np.nan]), {"invalid": "raise"}, "1 of 2 points"),
+        (samples([np.nan]), {}, "1 of 1 points"),
+        (xr.Dataset({"a": samples([1]), "b": samples([1])}), {}, "Say which variable"),
+    ],
+)
+def test_bad_requests_are_refused(source, options, message):
+    with pytest.raises(InputError, match=message):
+        fragility(source, **options)
