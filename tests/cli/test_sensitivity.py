@@ -72,7 +72,7 @@ def test_sampled_methods_print_their_intervals(invoke):
 
 
 def test_invalid_points_are_counted_in_the_table_and_explained_on_stderr(invoke):
-    result = invoke("-v", "tau_end", text=STUDY.replace("200, thick", "[200, 250], thick"))
+    result = invoke("-v", "tau_end", "--set", "plate_width=200,250")
     assert "4 of 8 points have no value" in result.stdout
     assert "4: the plate is wider than the beam" in result.stderr
 

@@ -37,6 +37,7 @@ def read(tmp_path):
         (PLAIN.replace(",", ";").replace(".", ","), "cp1252"),
         ("Test series 4\n\n" + PLAIN.replace("\nB", "\n,,,\nB") + "\n\n", "utf-8"),
         (PLAIN.replace("beam_E [GPa]", "Beam E (GPa)").replace("plate_", "PLATE."), "utf-8"),
+        (PLAIN.replace("[GPa]", "[GPA]").replace("ness", "ness [Mm]"), "utf-8"),
         (PLAIN.replace("cfrp", "CFRP").replace("B,,4,", "B,-,4,n/a"), "utf-8"),
         (PLAIN.replace("28,6", "28000 MPa,0.6 cm"), "utf-8"),
         (PLAIN.replace(" [GPa]", "").replace("\nA", "\n,GPa,mm,\nA"), "utf-8"),
@@ -137,6 +138,17 @@ def test_a_label_is_a_number_only_if_nothing_is_lost(read, cells, expected):
 def test_a_row_that_is_cut_short_is_questioned(read):
     with pytest.warns(BondlineWarning, match="line 4 has fewer cells"):
         read(PLAIN.removesuffix(",6,gfrp\n"))
+
+
+@pytest.mark.parametrize("row", ["Total,58.5,11.2,", "Measured in May,,,"])
+def test_a_total_or_a_note_below_the_table_is_questioned(read, row):
+    with pytest.warns(BondlineWarning, match="line 5 looks like a total or a note"):
+        read(PLAIN + row)
+
+
+def test_a_column_that_lacks_its_unit_is_questioned(read):
+    with pytest.warns(BondlineWarning, match=r"30.5 MPa.*Did you mean 'beam_E \[GPa\]'"):
+        read(PLAIN.replace(" [GPa]", ""))
 
 
 def test_cells_formatted_as_percent_under_a_percent_header_are_questioned(read):

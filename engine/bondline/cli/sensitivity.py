@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bondline.cli._settings import set_option, study_with
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -25,11 +27,10 @@ _VISIBLE = 5e-5
 @click.argument("source", metavar="STUDY_OR_CUBE")
 @click.option(
     "-v",
-    "--variable",
-    "variables",
+    "--variables",
     multiple=True,
-    metavar="NAME",
-    help="A result to analyze; repeat for more. By default all, but profiles only if x is kept.",
+    metavar="A,B",
+    help="The results to analyze. By default all, but profiles only if x is kept.",
 )
 @click.option(
     "--keep",
@@ -45,6 +46,7 @@ _VISIBLE = 5e-5
 @click.option("-n", "--samples", type=int, help="Rows for sobol or morris, if not the study's n.")
 @click.option("--seed", type=int, help="For sobol or morris, if not the study's.")
 @click.option("--confidence", type=float, default=0.95, show_default=True, help="Of the intervals.")
+@set_option
 def command(
     source: str,
     variables: tuple[str, ...],
@@ -53,6 +55,7 @@ def command(
     samples: int | None,
     seed: int | None,
     confidence: float,
+    settings: tuple[str, ...],
 ) -> None:
     """Rank the inputs by their share of each result's variance.
 
@@ -62,9 +65,9 @@ def command(
     from bondline.analysis.sensitivity import sensitivity
     from bondline.analysis.sources import as_cube, results_of
     from bondline.store.opening import looks_like_cube, open_cube
-    from bondline.study.study import Study
 
-    opened = open_cube(source) if looks_like_cube(source) else Study.from_file(source)
+    stored = looks_like_cube(source) and not settings
+    opened = open_cube(source) if stored else study_with(source, settings)
     names, kept = _split(variables), _split(keep)
     if not names and "x" not in kept:
         cube = as_cube(opened)

@@ -3,30 +3,21 @@
 import math
 import os
 import re
-import unicodedata
 import warnings
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bondline.errors import BondlineWarning, InputError, closest
-from bondline.study.outputs import OUTPUTS
+from bondline.errors import BondlineWarning, InputError
+from bondline.study.headings import input_columns, input_unit, label_name
 from bondline.study.parameter import Parameter
-from bondline.study.parameters import find, known_names, layer_index
 from bondline.study.tables import Column, Table, read_table
 from bondline.study.units import tidy, unit_factor
 
-_RESERVED = frozenset({*OUTPUTS, "status", "case", "sample", "x", "parameter", "partner"})
+_SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average"})
 _NO_NAME = frozenset({"", "-", "–", "—", "n/a", "na", "nan", "null"})
-_TABLES = ("model", "beam", "adhesive", "plate", "load", "limits")
-_LABEL_WORDS = frozenset({"label", "id", "name", "no", "nr", "number", "case", "ref", "note"})
-# How alike two names are when one misspells the other, and when it may just mean the other.
-_MISSPELLED, _SIMILAR = 0.87, 0.75
-# netCDF allows a name 256 bytes, and a letter takes up to four.
-_LONGEST_NAME = 56
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,98 +46,68 @@ def read_cases(
 ) -> Cases:
     """Read and check a CSV or xlsx table of designs."""
     table = read_table(path, sheet=sheet, encoding=encoding, decimal=decimal)
-    columns = _input_columns(table)
+    columns = input_columns(table)
     cases = Cases({}, {})
     for parameter, column in columns.items():
         read = _names if parameter.unit is None else _numbers
         cases.inputs[parameter.name] = read(table, column, parameter)
         if column.unit and parameter.unit:
-            cases.units[parameter.name] = column.unit
+            cases.units[parameter.name] = input_unit(column)
+        elif parameter.unit:
+            _question_size(table, column, parameter)
     for column in table.columns:
         if column not in columns.values():
-            name = _label_name(column, cases.labels)
+            name = label_name(column, cases.labels)
             cases.labels[name] = _labels(table, column)
             if column.unit:
                 cases.units[name] = column.unit
-    if len(table.short_rows):
-        warnings.warn(
-            f"{table.place(table.short_rows[0])} has fewer cells than the header"
-            f" ({len(table.short_rows)} such in all). Its last columns are taken as empty.",
-            BondlineWarning,
-            stacklevel=2,
-        )
+    _question_rows(table, list(columns.values()))
     return cases
 
 
-def _input_columns(table: Table) -> dict[Parameter, Column]:
-    columns: dict[Parameter, Column] = {}
-    for column in table.columns:
-        parameter = _parameter(column.name)
-        if parameter is None:
-            _question_label(table, column)
-        elif (first := columns.setdefault(parameter, column)) is not column:
-            raise InputError(
-                f"{table.source}: columns {first.number} ('{first.heading}') and {column.number} "
-                f"('{column.heading}') both give {parameter.name}. Remove one."
-            )
-    if not columns:
-        headings = ", ".join(column.heading for column in table.columns[:8] if column.heading)
-        raise InputError(
-            f"{table.source}: no column is named after an input, as in 'plate_thickness [mm]'. "
-            + (f"The header reads: {headings}." if headings else "Add a header row.")
+def _warn(message: str) -> None:
+    warnings.warn(message, BondlineWarning, stacklevel=4)
+
+
+def _question_rows(table: Table, inputs: list[Column]) -> None:
+    last = len(table) - 1
+    words = {_text(column.cells[last]).casefold().rstrip(":") for column in table.columns}
+    if len(table.short_rows):
+        _warn(
+            f"{table.place(table.short_rows[0])} has fewer cells than the header"
+            f" ({len(table.short_rows)} such in all). Its last columns are taken as empty."
         )
-    return columns
+    elif words & _SUMMARIES or all(column.cells[last] == "" for column in inputs):
+        _warn(
+            f"{table.place(last)} looks like a total or a note, but is taken as a case. "
+            "If it is no design, remove it."
+        )
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text.casefold().replace("fibre", "fiber"))
-
-
-@cache
-def _names_by_letters(layer: int) -> dict[str, str]:
-    return {"".join(_words(name)): name for name in known_names(layer)}
-
-
-def _parameter(heading: str) -> Parameter | None:
-    """The input that a heading names, whatever its letter case and word separators."""
-    words = _words(heading)
-    name = "_".join(words)
-    return find(_names_by_letters(layer_index(name) or 0).get("".join(words), name))
-
-
-def _question_label(table: Table, column: Column) -> None:
-    """Refuse a misspelled input, and warn of a label that may be meant as one."""
-    words = _words(column.name)
-    name = "_".join(words)
-    if not words or name in _RESERVED or _LABEL_WORDS & {words[0], words[-1]}:
+def _question_size(table: Table, column: Column, parameter: Parameter) -> None:
+    """Plain numbers that are all implausible were probably meant in another unit."""
+    values = table.values(column)
+    if values.dtype == object:
+        values = np.array([value for value in values if isinstance(value, float)])
+    sizes, plausible = np.abs(values[np.abs(values) > 0]), parameter.plausible
+    if plausible is None or not sizes.size:
         return
-    known = known_names(layer_index(name) or 0)
-    place = f"{table.source}, column '{column.heading}'"
-    remedy = f"If it is a label, name it 'label_{column.name}'."
-    if meant := closest(name, known, _MISSPELLED):
-        raise InputError(
-            f"{place}: there is no such input. Did you mean '{meant}'? A unit goes in brackets "
-            f"after the name. {remedy}"
-        )
-    # A bare `Beam` or `Plate` names a specimen.
-    if name in _TABLES:
+    if sizes.max() < plausible.low:
+        size, other = "small", plausible.unit_if_small
+    elif sizes.min() > plausible.high:
+        size, other = "large", plausible.unit_if_large
+    else:
         return
-    own = set(words)
-    alike = [each for each in known if own >= set(_words(each))]
-    alike += sorted((each for each in known if own <= set(_words(each))), key=len)
-    meant = alike[0] if alike else closest(name, known, 0.5 if words[0] in _TABLES else _SIMILAR)
-    if meant:
-        warnings.warn(
-            f"{place} is no input, so it is kept as a label and changes no result. If it is an "
-            f"input, give it its full name, such as '{meant}'. {remedy}",
-            BondlineWarning,
-            stacklevel=4,
-        )
+    _warn(
+        f"{table.source}, column '{column.heading}': {sizes[0]:g} means {sizes[0]:g} "
+        f"{parameter.unit}, which is unusually {size}. Did you mean '{column.name} [{other}]'? "
+        f"If not, write '{column.name} [{parameter.unit}]'."
+    )
 
 
 def _numbers(table: Table, column: Column, parameter: Parameter) -> NDArray[np.float64]:
     try:
-        factor = unit_factor(column.unit, parameter.unit) if column.unit else 1.0
+        factor = unit_factor(input_unit(column), parameter.unit) if column.unit else 1.0
     except InputError as error:
         raise InputError(f"{table.source}, column '{column.heading}': {error}") from None
     _refuse_failed_formulas(table, column)
@@ -198,12 +159,10 @@ def _refuse_failed_formulas(table: Table, column: Column) -> None:
 def _question_percentages(table: Table, column: Column) -> None:
     numbers = [cell for cell in column.cells if isinstance(cell, float)]
     if 0 < (largest := max(numbers, default=0)) < 1:
-        warnings.warn(
+        _warn(
             f"{table.source}, column '{column.heading}': the largest value is read as "
             f"{largest:g} %. If the cells are formatted to show {100 * largest:g} %, remove the "
-            "unit from the header.",
-            BondlineWarning,
-            stacklevel=4,
+            "unit from the header."
         )
 
 
@@ -227,17 +186,3 @@ def _labels(table: Table, column: Column) -> NDArray[Any]:
         return as_text
     whole = all(re.fullmatch(r"-?\d+", text) for text in set(texts))
     return numbers.astype(np.int64) if whole else numbers
-
-
-def _label_name(column: Column, taken: dict[str, Any]) -> str:
-    letters = re.sub(r"\W+", "_", unicodedata.normalize("NFC", column.name)).strip("_")
-    stem = letters[:_LONGEST_NAME] or f"column_{column.number}"
-    if stem.casefold() in _RESERVED:
-        stem += "_label"
-    # Zarr makes a folder of each name, and some file systems ignore letter case.
-    used = {name.casefold() for name in taken}
-    name, count = stem, 1
-    while name.casefold() in used:
-        count += 1
-        name = f"{stem}_{count}"
-    return name
