@@ -112,7 +112,7 @@ def _inputs(cube: xr.Dataset) -> dict[str, Any]:
 
 def _place(cube: xr.Dataset, dims: Sequence[str], extreme: Extreme) -> str:
     parts = []
-    for dim, index in zip(dims, extreme.index, strict=True):
+    for dim, index in zip(dims, extreme.where, strict=True):
         along = [name for name in cube.coords if cube[name].dims == (dim,) and name != dim]
         # A case's labels say more than its numbers.
         along.sort(key=lambda name: find(str(name)) is not None)

@@ -93,7 +93,7 @@ def active_client() -> Any:
     """The current `distributed.Client`, if there is one."""
     if distributed := sys.modules.get("distributed"):
         try:
-            return distributed.default_client()
+            return distributed.Client.current()
         except ValueError:
             pass
     return None
@@ -125,7 +125,6 @@ def local_cluster(processes: int, threads: int) -> Iterator[Any]:
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
-        dashboard=False,
     )
     with cluster, distributed.Client(cluster) as client:
         yield client

@@ -21,7 +21,7 @@ def show_progress(
     elif sys.stderr.isatty():
         from rich import console, progress
 
-        columns = (
+        columns: tuple[str | progress.ProgressColumn, ...] = (
             *progress.Progress.get_default_columns(),
             progress.MofNCompleteColumn(),
             "chunks",

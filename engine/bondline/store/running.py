@@ -53,7 +53,7 @@ def run(
     progress: show the progress on stderr.
     """
     if not isinstance(study, Study):
-        study, source = load_study(study), study
+        source, study = study, load_study(study)
         protect_source(source, path, overwrite)
     if workers is not None and (not isinstance(workers, Integral) or workers < 1):
         raise InputError(f"workers = {workers!r}: give a whole number of threads, 1 or more.")

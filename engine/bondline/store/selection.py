@@ -52,13 +52,13 @@ def select(
             if not chosen[dim].size:
                 raise InputError(f"{option} {text} leaves nothing of the cube.")
     part = cube.isel({dim: _indexer(found, dim in dropped) for dim, found in chosen.items()})
-    results = [str(name) for name in cube.data_vars]
+    results = [str(name) for name in cube.data_vars if name != "status"]
     for name in variables:
-        if name not in results:
+        if name not in cube.data_vars:
             raise InputError(f"The cube has no variable '{name}'. {suggestion(name, results)}")
-    if variables:
+    if set(variables) - {"status"}:
         part = part[[*dict.fromkeys(name for name in variables if name != "status"), "status"]]
-    if chosen or len(part.data_vars) < len(results):
+    if chosen or len(part.data_vars) < len(cube.data_vars):
         steps = [cube.attrs.get("selection"), *values, *(f"index {text}" for text in positions)]
         part = part.assign_attrs(selection="; ".join(filter(None, [*steps, ",".join(variables)])))
     return part

@@ -13,7 +13,7 @@ from bondline.study.outputs import INVALID
 
 class Extreme(NamedTuple):
     value: float
-    index: tuple[int, ...]
+    where: tuple[int, ...]
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Summary:
 def _keep_extremes(kept: dict[str, Extreme], new: Mapping[str, Extreme], sign: int) -> None:
     for name, extreme in new.items():
         rivals = extreme, kept.get(name, extreme)
-        kept[name] = min(rivals, key=lambda each: (sign * each.value, each.index))
+        kept[name] = min(rivals, key=lambda each: (sign * each.value, each.where))
 
 
 def summarize(layout: Layout, index: int, arrays: Arrays) -> Summary:

@@ -123,7 +123,8 @@ class ZarrDraft(Draft):
                 return None
             if values.size != math.prod(shape):
                 return None
-            arrays[name] = values.reshape(shape)[(*map(slice, self.layout.shape(index, name)), ...)]
+            inside = tuple(map(slice, self.layout.shape(index, name)))
+            arrays[name] = np.asarray(values.reshape(shape)[inside])
         return arrays
 
     def publish(self, path: Path, *, replace: bool) -> None:
