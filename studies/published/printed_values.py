@@ -22,6 +22,9 @@ _ROW_ORDER = {
     ("benferhat_2023", "4"): ("pair", "plate_porosity", "plate_k"),
     ("benferhat_2023", "5"): ("plate_porosity_form", "plate_porosity"),
 }
+PRINTED_STUDIES = {f"{paper}/table_{table}" for paper, table in _ROW_ORDER} | {
+    "daouadji_2022/table_2"
+}
 
 # Names for the positions along the dimensions that link several inputs.
 _PLATES = {"plate": ["CFRP", "GFRP", "steel", "graded", "porous"]}

@@ -6,11 +6,15 @@ Exits 1 if a value that published_peaks.csv marks as agreeing does not.
 import sys
 import textwrap
 from collections import Counter
+from pathlib import Path
 
 import click
 import pandas as pd
 import printed_values
+from figures import draw_all
 from stated_trends import TRENDS
+
+from bondline import InputError
 
 _INPUTS = {
     "label": "plate",
@@ -76,7 +80,19 @@ def print_trends() -> str:
 
 
 @click.command(help=__doc__)
-def main() -> None:
+@click.option(
+    "--figures",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Draw the figures into this folder.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace figures that exist.")
+def main(figures: Path | None, overwrite: bool) -> None:
+    if figures:
+        try:
+            drawn = draw_all(figures, overwrite)
+        except (InputError, OSError) as error:
+            raise click.UsageError(str(error)) from None
+        click.echo(f"Drew {len(drawn)} figures in {figures}.", err=True)
     stress_summary, as_marked = print_stresses()
     print_deflections()
     trend_summary = print_trends()
