@@ -28,7 +28,7 @@ PRINTED_STUDIES = {f"{paper}/table_{table}" for paper, table in _ROW_ORDER} | {
 
 # Names for the positions along the dimensions that link several inputs.
 _PLATES = {"plate": ["CFRP", "GFRP", "steel", "graded", "porous"]}
-_LABELS = {
+_LABELS: dict[str, dict[str, list[Any]]] = {
     "rabahi_2019/table_2a": _PLATES,
     "rabahi_2019/table_2b": _PLATES,
     "rabahi_2019/table_2c": _PLATES,
@@ -87,7 +87,7 @@ def deflections() -> pd.DataFrame:
     for plate in cube.plate_material.to_numpy():
         own = cube.sel(plate_material=plate)
         results[plate] = own.deflection.to_numpy(), own.load_factor.to_numpy()
-    rows = []
+    rows: list[tuple[str, str, float, float]] = []
     for plate, (deflection, factor) in results.items():
         computed = np.column_stack([deflection, factor * _LOADS]).ravel()
         rows += zip([plate] * 4, _QUANTITIES, _DEFLECTIONS[plate], computed, strict=True)
