@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bondline.analysis.reliability import fragility
     from bondline.analysis.sensitivity import sensitivity
     from bondline.analysis.verify import verify
+    from bondline.plots.explorer import explore
     from bondline.store import open_cube, run
     from bondline.study.study import Study
 
@@ -21,6 +22,7 @@ __all__ = [
     "Study",
     "__version__",
     "dfos",
+    "explore",
     "fragility",
     "open_cube",
     "plots",
@@ -34,6 +36,7 @@ __all__ = [
 _SUBPACKAGES = ("dfos", "plots")
 _HOMES = {
     "Study": "study.study",
+    "explore": "plots.explorer",
     "fragility": "analysis.reliability",
     "open_cube": "store",
     "run": "store",

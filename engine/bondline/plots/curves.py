@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from bondline.errors import InputError
 from bondline.plots import sources, style
-from bondline.plots.labels import label_of, wrapped
+from bondline.plots.labels import label_of, plain, wrapped
 from bondline.plots.limits import Given, Limit, limit_of
 from bondline.plots.reductions import EITHER_SIGN, PERCENTILES
 from bondline.plots.scales import Scale
@@ -73,7 +73,8 @@ def draw_lines(
     data = selection.read(x, by)
     limits = [limit_of(data, name, limit) for name in selection.names]
     along, across = Scale(data, x), Scale(data, by) if by else None
-    sheet, entries = style.Sheet(len(selection.names), ax), {}
+    sheet = style.Sheet(len(selection.names), ax)
+    entries: dict[str, Any] = {}
     for name, panel, own_limit in zip(selection.names, sheet.axes, limits, strict=True):
         result, band = data[name], None
         if "percentile" in result.dims:
@@ -140,6 +141,9 @@ def draw_curves(
         ax.set_yticks([])
     elif np.nanmin(rows) < 0 < np.nanmax(rows):
         ax.axhline(0, color=style.GRAY, linewidth=0.7, zorder=1)
+    elif along.named:
+        # Unconnected values are compared by their heights.
+        ax.update_datalim([(0, 0)], updatex=False)
     ax.autoscale_view()
     if ax.get_yscale() == "linear":
         ax.ticklabel_format(axis="y", useOffset=False)
@@ -156,13 +160,13 @@ def _draw_curve(ax: Axes, x: np.ndarray, y: np.ndarray, along: Scale, look: dict
         top = np.where(y == np.inf, 0.98, np.nan)
         ax.plot(x, top, "^", color=look["color"], transform=ax.get_xaxis_transform())
     y = np.where(np.isfinite(y), y, np.nan)
+    points = {key: look[key] for key in ("color", "marker")}
     if not along.connected:
-        size = 6 if len(x) <= 100 else 2
-        return ax.plot(x, y, **look | {"linestyle": "none"}, markersize=size)[0]
+        return ax.plot(x, y, linestyle="none", markersize=6 if len(x) <= 100 else 2, **points)[0]
     end = along.joined
     if along.has_infinity:
         link = slice(max(end - 1, 0), None)
-        ax.plot(x[link], y[link], **look | {"linestyle": ":"}, markersize=4, markevery=[-1])
+        ax.plot(x[link], y[link], linestyle=":", markersize=4, markevery=[-1], **points)
     # On a long curve, only a point between two gaps needs a marker.
     gaps = np.isnan(np.pad(y[:end], 1, constant_values=np.nan))
     marked = ~gaps[1:-1] & ((gaps[:-2] & gaps[2:]) | (end <= _MOST_MARKERS))
@@ -184,12 +188,11 @@ def _draw_limit(
     value, signs = limit.value, [1]
     if result.name in EITHER_SIGN:
         value, signs = abs(value), [sign for sign in (1, -1) if (sign * result > 0).any()] or [1]
-    look: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.1}
     for sign in signs:
         for row in np.unique(sign * _rows(value, along, across), axis=0):
             if np.ptp(row) == 0:
-                ax.axhline(row[0], **look)
+                ax.axhline(row[0], **style.LIMIT_LINE)
             else:
-                ax.plot(along.positions, row, **look)
+                ax.plot(along.positions, row, **style.LIMIT_LINE)
             place = (1, row[-1]), (-3, 3), ("axes fraction", "data"), "offset points"
-            ax.annotate(limit.label, *place, ha="right", fontsize=8.5)
+            ax.annotate(plain(limit.label), *place, ha="right", fontsize=8.5)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bondline.errors import InputError
-from bondline.plots.labels import plain, unit_of
+from bondline.plots.labels import unit_of
 from bondline.plots.reductions import EITHER_SIGN
 from bondline.study.parameter import shown
 from bondline.study.units import to_number
@@ -30,13 +30,25 @@ class Limit(NamedTuple):
     """`value` has dimensions if the limit is itself an axis of the plot."""
 
     value: xr.DataArray
-    label: str
+    amount: str = ""
 
     def excess(self, result: xr.DataArray) -> xr.DataArray:
         """Positive where the result is beyond the limit."""
         if result.name in EITHER_SIGN:
             return abs(result) - abs(self.value)
-        return self.value - result if result.name == "load_factor" else result - self.value
+        if result.name == "load_factor":
+            # Its inverse is nearly linear in the load, so that interpolates well.
+            return self.value / result.clip(min=1e-30) - 1
+        return result - self.value
+
+    def passed_by(self, name: str) -> str:
+        """Such as `utilization above 1`."""
+        side = "below" if name == "load_factor" else "above"
+        return f"{f'|{name}|' if name in EITHER_SIGN else name} {side} {self.amount or 'its limit'}"
+
+    @property
+    def label(self) -> str:
+        return f"limit {self.amount}".strip()
 
 
 def limit_of(cube: xr.Dataset, name: str, given: Given = None) -> Limit | None:
@@ -55,11 +67,11 @@ def limit_of(cube: xr.Dataset, name: str, given: Given = None) -> Limit | None:
         return None
     elif (key := f"limits_{_STUDY_LIMITS[name]}") in cube.coords:
         if cube[key].ndim:
-            return Limit(cube[key].reset_coords(drop=True), "limit")
+            return Limit(cube[key].reset_coords(drop=True))
         value = float(cube[key])
     else:
         limits = json.loads(cube.attrs.get("study", "{}")).get("limits", {})
         value = limits.get(_STUDY_LIMITS[name])
     if not isinstance(value, Real) or value != value:
         return None
-    return Limit(xr.DataArray(value), plain(f"limit, {with_unit(value, unit)}"))
+    return Limit(xr.DataArray(value), with_unit(value, unit))

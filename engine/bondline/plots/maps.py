@@ -10,6 +10,7 @@ from matplotlib.colors import CenteredNorm, Colormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from scipy.ndimage import binary_dilation
 
 from bondline.errors import InputError
 from bondline.plots import sources, style
@@ -68,9 +69,9 @@ def draw_maps(
             excess = grid.cells(bound.excess(data[judged]))
             grid.mark_limit(panel, excess)
             if (excess > 0).any():
-                selection.remark(f"Hatched: {judged} is beyond its {bound.label}.")
+                selection.remark(f"Hatched: {bound.passed_by(judged)}.")
             elif (excess <= 0).any():
-                selection.remark(f"All of {judged} is within its {bound.label}.")
+                selection.remark(f"No cell has {bound.passed_by(judged)}.")
         if data[name].isnull().any():
             selection.remark("Gray cells have no value.")
         if np.isinf(data[name]).any():
@@ -128,14 +129,21 @@ class _Grid:
         if not (excess > 0).any():
             return
         x, y, z = self._on_nodes(excess.clip(-_HUGE, _HUGE))
+        # Contours stop short of a cell without a value, so its neighbors are hatched whole.
+        beside_gap = binary_dilation(np.isnan(excess), np.ones((3, 3), bool))
+        stranded = np.ma.masked_where(~(beside_gap & (excess > 0)), np.zeros(excess.shape))
         # Light and dark strokes in turn, so that they show on any color.
-        for color, width in (("#ffffffb0", 1.4), ("#000000b0", 0.5)):
+        for color, width in (("white", 1.5), ("black", 0.6)):
             with mpl.rc_context({"hatch.color": color, "hatch.linewidth": width}):
-                area = ax.contourf(x, y, z, [1e-300, 2 * _HUGE], colors="none", hatches=["/"])
-            area.set_edgecolor(color)
-            area.set_linewidth(0)
+                areas: list[Any] = [
+                    _contour(ax, x, y, z, [1e-300, 2 * _HUGE], True, colors="none", hatches=["/"])
+                ]
+                if stranded.count():
+                    areas.append(ax.pcolor(self.columns.edges(), self.rows.edges(), stranded))
+            for area in areas:
+                area.set(facecolor="none", edgecolor=color, linewidth=0, hatch="/")
         if z.min() < 0 and any(self.smooth):
-            border = ax.contour(x, y, z, [0], colors=style.VERMILION, linewidths=2.2)
+            border = _contour(ax, x, y, z, [0], colors=style.VERMILION, linewidths=2.2)
             border.set_path_effects(_halo(4))
 
     def _draw_contours(
@@ -153,9 +161,9 @@ class _Grid:
         )
         levels = [level for level in locator.tick_values(low, high) if low < level < high]
         if levels:
-            light = colors(norm(levels))[:, :3] @ (0.3, 0.6, 0.1) > 0.5
+            light = np.array(colors(norm(levels)))[:, :3] @ (0.3, 0.6, 0.1) > 0.5
             inks = np.where(light, "#222222", "#f0f0f0").tolist()
-            lines = ax.contour(x, y, z, levels, colors=inks, linewidths=0.7)
+            lines = _contour(ax, x, y, z, levels, colors=inks, linewidths=0.7)
             for label in ax.clabel(lines, fmt=short, fontsize=8, colors="black"):
                 label.set_path_effects(_halo(2))
 
@@ -163,6 +171,15 @@ class _Grid:
         (x, columns), (y, rows) = self.columns.nodes(), self.rows.nodes()
         padded = np.pad(values, (0, 1), constant_values=np.nan)
         return x, y, np.ma.masked_invalid(padded[np.ix_(rows, columns)])
+
+
+def _contour(
+    ax: Axes, x: np.ndarray, y: np.ndarray, z: Any, levels: Any, filled: bool = False, **look: Any
+) -> Any:
+    """Contours that interpolate along the axes as they are drawn, by logarithm or not."""
+    x, y = ax.xaxis.get_transform().transform(x), ax.yaxis.get_transform().transform(y)
+    draw = ax.contourf if filled else ax.contour
+    return draw(x, y, z, levels, transform=ax.transLimits + ax.transAxes, **look)
 
 
 def _halo(width: float) -> list[Any]:

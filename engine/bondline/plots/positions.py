@@ -38,6 +38,11 @@ def positions_of(coordinate: xr.DataArray, wanted: Any) -> np.ndarray:
         several = wanted if isinstance(wanted, list | tuple | range) else [wanted]
         if not several:
             raise InputError("give at least one value.")
+        # One search for each value would make a long list slow.
+        if coordinate.name in coordinate.indexes and coordinate.to_index().is_unique:
+            exact = coordinate.to_index().get_indexer(several)
+            if (exact >= 0).all():
+                return np.array(list(dict.fromkeys(exact.tolist())))
         found = np.concatenate([_matches(coordinate, each) for each in several])
         return np.array(list(dict.fromkeys(found.tolist())))
     except InputError as error:

@@ -60,7 +60,7 @@ def percentiles(cube: xr.Dataset) -> xr.Dataset:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "All-NaN slice")
         found = finite.quantile(np.divide(PERCENTILES, 100), "sample", keep_attrs=True)
-    found = found.where(~(abs(found) > 1e280), np.sign(found).where(found != 0) * np.inf)
+    found = found.where(~(found > 1e280), np.inf).where(~(found < -1e280), -np.inf)
     return found.assign_coords(_scalars(cube)).rename(quantile="percentile")
 
 
@@ -90,7 +90,7 @@ def census_notes(invalid: int, flags: int, points: int) -> list[str]:
     return notes
 
 
-def means_along_each(array: xr.DataArray) -> dict[Hashable, tuple[np.ndarray, np.ndarray]]:
+def sums_along_each(array: xr.DataArray) -> dict[Hashable, tuple[np.ndarray, np.ndarray]]:
     """For each dimension, the sum and the count of the finite values at each of its points."""
     data = array.data if array.chunks else da.from_array(array.data, "16 MiB", name=False)
     blocks = data.to_delayed()
@@ -106,14 +106,12 @@ def means_along_each(array: xr.DataArray) -> dict[Hashable, tuple[np.ndarray, np
 def _margins(block: np.ndarray) -> list[np.ndarray]:
     finite = np.isfinite(block)
     whole = finite.all()
-    sums = _sums_along_each(block if whole else np.where(finite, block, 0))
-    counts = (
-        [np.full(n, block.size / n) for n in block.shape] if whole else _sums_along_each(finite)
-    )
+    sums = _marginal_sums(block if whole else np.where(finite, block, 0))
+    counts = [np.full(n, block.size / n) for n in block.shape] if whole else _marginal_sums(finite)
     return [np.stack(pair) for pair in zip(sums, counts, strict=True)]
 
 
-def _sums_along_each(block: np.ndarray) -> list[np.ndarray]:
+def _marginal_sums(block: np.ndarray) -> list[np.ndarray]:
     """Each step sums one dimension away, so the whole costs about two passes."""
     sums = []
     while block.ndim:

@@ -163,7 +163,7 @@ class Scale:
             return list(self.finite)
         low, high = self.finite[[0, -1]]
         if self.kind == "linear":
-            ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
+            ticks = np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
         else:
             first = self.linear_below
             powers = np.arange(np.floor(np.log10(first)), np.log10(high) + 1)

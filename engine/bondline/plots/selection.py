@@ -44,7 +44,7 @@ class Selection:
         if not isinstance(at, Mapping | None):
             raise InputError("at must give a value for each axis to hold: {'plate_k': 2}.")
         self.title, self.names = cube.attrs.get("title"), names
-        self.cube, self._remarks = cube, []
+        self.cube = cube
         self.narrowed: set[str] = set()
         self._held = [statement(c, c.to_numpy()[()]) for c in cube.coords.values() if not c.ndim]
         self._pinned: set[str] = set()

@@ -18,6 +18,8 @@ COLORS = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000")
 GRAY, LIGHT_GRAY = "#555555", "#c8c8c8"
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 
+LIMIT_LINE: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.1}
+
 Panels = Axes | Sequence[Axes] | np.ndarray | None
 _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", "-.", ":")
@@ -89,11 +91,11 @@ class Sheet:
     """The panels of one plot: those of a new figure, or the caller's own."""
 
     def __init__(
-        self, count: int, ax: Panels, size: tuple[float, float] = (5.2, 4.2), columns: int = 2
+        self, count: int, ax: Panels, size: tuple[float, float] = (5.2, 4.2), columns: int = 0
     ) -> None:
         self.own = ax is None
         if ax is None:
-            columns = count if count <= 3 else min(columns, count)
+            columns = columns or (count if count <= 3 else 2)
             rows = -(-count // columns)
             self.figure = new_figure(max(size[0] * columns, 6.8), size[1] * rows + 0.6)
             self.axes = [self.figure.add_subplot(rows, columns, i + 1) for i in range(count)]

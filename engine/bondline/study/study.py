@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bondline.errors import InputError, suggestion
-from bondline.study import description
+from bondline.study import description, display
 from bondline.study.cases import Cases, read_cases
 from bondline.study.dimensions import span_grid
 from bondline.study.inputs import Input, input_of, parse_input
@@ -129,6 +129,9 @@ class Study:
         points = f"{prod(self.sizes.values()):,} points: {axes}" if axes else "one point"
         title = f" {self.title!r}," if self.title else ""
         return f"<Study{title} {points} -> {', '.join(self.variables)}>"
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self.title, self._values, self._labels, self._request)
 
     @classmethod
     def _from_entries(cls, entries: dict[str, Any], warn: bool = True) -> "Study":

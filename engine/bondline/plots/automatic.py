@@ -1,0 +1,138 @@
+"""The plot that suits a cube."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from bondline.analysis.sources import results_of
+from bondline.errors import InputError, suggestion
+from bondline.plots import sources, style
+from bondline.plots.bars import is_ranking, sensitivity
+from bondline.plots.curves import draw_lines, line, profile
+from bondline.plots.effects import main_effects
+from bondline.plots.labels import name_of, unit_of, wrapped
+from bondline.plots.limits import RATIOS, Given, limit_of
+from bondline.plots.maps import draw_maps, heatmap
+from bondline.plots.probability import draw_histograms, fragility, histogram, is_fragility
+from bondline.plots.selection import At, Selection, Worst
+from bondline.study.wording import with_unit
+
+KINDS: dict[str, Callable[..., Figure]] = {
+    each.__name__: each
+    for each in (profile, line, heatmap, main_effects, sensitivity, fragility, histogram)
+}
+# With fewer values than this along its second axis, a result reads better as curves.
+_FEWEST_ROWS = 8
+_MOST_CASES = 2000
+
+
+def plot(
+    source: sources.Source,
+    variables: sources.Names = None,
+    *,
+    kind: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    by: str | None = None,
+    at: At = None,
+    worst: Worst = False,
+    limit: Given = None,
+    ax: style.Panels = None,
+) -> Figure:
+    """A plot of this `kind`, which names another function here, or else one that suits the cube."""
+    cube = sources.cube_of(source)
+    options = {"x": x, "y": y, "by": by, "at": at, "worst": worst, "limit": limit, "ax": ax}
+    if kind := kind or _evident_kind(cube, variables, options):
+        return _draw_kind(kind, cube, variables, options)
+    names = sources.results(cube, variables, style.count_of(ax))
+    selection = Selection(cube, names, at, worst)
+    axes = selection.candidates(x)
+    if not x and not axes:
+        if "sample" in selection.free and worst is not True:
+            return draw_histograms(selection, limit, ax)
+        return _draw_point(selection, variables, limit, ax)
+    if not x and axes == ["case"] and selection.cube.sizes["case"] > _MOST_CASES:
+        return draw_histograms(selection, limit, ax)
+    pair = [selection.dim_of(x), *axes[:1]] if x else axes[:2]
+    wide = [
+        d for d in pair if selection.is_continuous(d) and selection.cube.sizes[d] >= _FEWEST_ROWS
+    ]
+    if len(wide) == 2 and not (x and worst is True):
+        return draw_maps(selection, x, None, limit, ax)
+    return draw_lines(selection, x, None, limit, ax)
+
+
+def _evident_kind(
+    cube: xr.Dataset, variables: sources.Names, options: dict[str, Any]
+) -> str | None:
+    if is_ranking(cube):
+        return "sensitivity"
+    if is_fragility(cube):
+        return "fragility"
+    if options["y"]:
+        return "heatmap"
+    names = sources.results(cube, variables, profiles=any("x" in v.dims for v in cube.values()))
+    along_bond = all(sources.is_profile(cube, name) for name in names) and cube.sizes.get("x") != 1
+    if along_bond and options["x"] in (None, "x") and "x" not in (options["at"] or {}):
+        return "profile"
+    if not variables and not options["worst"] and (ratio := [n for n in RATIOS if n in cube]):
+        selection = Selection(cube, ratio[:1], options["at"])
+        if "sample" in selection.free and selection.candidates():
+            return "fragility"
+    return "line" if options["by"] else None
+
+
+def _draw_kind(
+    kind: str, cube: xr.Dataset, variables: sources.Names, options: dict[str, Any]
+) -> Figure:
+    if (draw := KINDS.get(str(kind).lower().replace("-", "_"))) is None:
+        raise InputError(f"There is no kind of plot '{kind}'. {suggestion(str(kind), KINDS)}")
+    given = {
+        key: value for key, value in options.items() if value is not None and value is not False
+    }
+    if draw is profile and given.get("x") == "x":
+        del given["x"]
+    for key in given.keys() - inspect.signature(draw).parameters:
+        raise InputError(
+            f"{key} does not apply to a {kind} plot. Leave it out, or change the kind."
+        )
+    return draw(cube, variables, **given)
+
+
+def _draw_point(
+    selection: Selection, variables: sources.Names, limit: Given, ax: style.Panels
+) -> Figure:
+    """One design has its stresses along the bond to show. Any other single point has its values."""
+    cube = selection.cube
+    one_design = not selection.worst and not (selection.all_worst and selection.free)
+    computable = "study" in cube.attrs and "x" not in cube.coords
+    if one_design and computable and not variables and limit is None and ax is None:
+        selection.names = [name for name in results_of(cube) if not cube[name].size > 1]
+        data = selection.read()
+        if any(data[name].notnull() for name in selection.names):
+            stresses = Selection(selection.cube, ["tau", "sigma"], None)
+            readings = "; ".join(_reading(data[name], " = ") for name in data)
+            stresses.remark(f"Results: {readings}.")
+            return draw_lines(stresses, "x", None, None, None)
+    data = selection.read()
+    sheet = style.Sheet(1, ax, size=(6.8, 0.4 * len(selection.names) + 0.6))
+    lines = []
+    for name in selection.names:
+        own = limit_of(data, name, limit)
+        lines.append(wrapped(_reading(data[name], ": ") + (f" ({own.label})" if own else ""), 70))
+    sheet.axes[0].axis("off")
+    sheet.axes[0].text(0.5, 0.5, "\n".join(lines), ha="center", va="center", linespacing=1.8)
+    return sheet.finish(selection.title, selection.notes)
+
+
+def _reading(result: xr.DataArray, sign: str) -> str:
+    value = float(result)
+    return (
+        name_of(result)
+        + sign
+        + ("no value" if np.isnan(value) else with_unit(value, unit_of(result), 4))
+    )

@@ -1,0 +1,93 @@
+"""Sensitivity indices as ranked bars."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.container import BarContainer
+from matplotlib.figure import Figure
+
+from bondline.analysis import sensitivity as analysis
+from bondline.analysis.sources import chosen
+from bondline.plots import sources, style
+from bondline.plots.labels import wrapped
+from bondline.plots.selection import At, Selection
+from bondline.study.outputs import OUTPUTS
+from bondline.study.parameters import find
+from bondline.study.wording import readable_unit
+
+_BARS = {
+    "total": ("total, with interactions", style.BLUE),
+    "first_order": ("first order", style.ORANGE),
+    "mu_star": ("mean absolute effect", style.BLUE),
+    "sigma": ("its standard deviation", style.ORANGE),
+}
+_METHODS = {"anova": "Analysis of variance", "sobol": "Sobol indices", "morris": "Morris screening"}
+
+
+def sensitivity(
+    source: sources.Source,
+    variables: sources.Names = None,
+    *,
+    at: At = None,
+    ax: style.Panels = None,
+) -> Figure:
+    """The inputs ranked by their effect, with a panel for each result.
+
+    `source` is what `bondline.sensitivity` returns, or a cube or study to analyze first.
+    """
+    cube = sources.cube_of(source)
+    if is_ranking(cube):
+        shares = cube if "output" in cube.dims else cube.expand_dims("output")
+        outputs = sources.names_in(variables) or shares["output"].values[: style.count_of(ax)]
+        shares = shares.sel(output=chosen(outputs, list(shares["output"].values), "result"))
+        selection = Selection(shares, [name for name in _BARS if name in shares], at)
+        selection.hold_all_but("output", "parameter")
+        shares = selection.cube
+    else:
+        selection = Selection(cube, sources.results(cube, variables, style.count_of(ax)), at)
+        selection.hold_all_but(*(dim for dim in selection.free if dim != "x"))
+        shares = analysis.sensitivity(selection.cube, variables=selection.names)
+    size = 5, max(0.42 * shares.sizes["parameter"] + 1, 2.4)
+    sheet = style.Sheet(shares.sizes["output"], ax, size)
+    entries: dict[str, BarContainer] = {}
+    for i, panel in enumerate(sheet.axes):
+        entries |= _draw_bars(panel, shares.isel(output=i))
+    sheet.legend(entries)
+    method = _METHODS.get(shares.attrs.get("method", ""), "Indices")
+    selection.remark(f"{method} from {int(shares['used'].max()):,} points.")
+    if "confidence" in shares.attrs:
+        selection.remark(f"Lines are {100 * shares.attrs['confidence']:g} % confidence intervals.")
+    if invalid := int(shares["invalid"].max()):
+        selection.remark(f"{invalid:,} points have no value and are left out, which can bias them.")
+    return sheet.finish(selection.title, selection.notes)
+
+
+def is_ranking(cube: xr.Dataset) -> bool:
+    return "parameter" in cube.dims and "used" in cube and ("total" in cube or "mu_star" in cube)
+
+
+def _draw_bars(ax: Axes, shares: xr.Dataset) -> dict[str, BarContainer]:
+    names, output = [name for name in _BARS if name in shares], str(shares["output"].item())
+    shares = shares.isel(parameter=np.argsort(-shares[names[0]].to_numpy(), kind="stable"))
+    rows, entries = np.arange(shares.sizes["parameter"]), {}
+    style.tidy(ax)
+    for shift, name in zip((-0.19, 0.19), names, strict=False):
+        label, color = _BARS[name]
+        entries[label] = ax.barh(rows + shift, shares[name].fillna(0), 0.38, color=color)
+        if f"{name}_low" in shares:
+            bounds = shares[f"{name}_low"], shares[f"{name}_high"]
+            ax.hlines(rows + shift, *bounds, color="black", linewidth=1)
+    inputs = [str(name) for name in shares["parameter"].values]
+    ax.set_yticks(rows, [wrapped(getattr(find(n), "long_name", n), 26, 2) for n in inputs])
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.yaxis.grid(False)
+    what = OUTPUTS[output].long_name if output in OUTPUTS else output
+    if "total" in names:
+        ax.set_xlabel(wrapped(f"share of the variance of {what}", 36, 3))
+    else:
+        unit = readable_unit(str(shares["output_units"].item()))
+        ax.set_xlabel(wrapped(f"effect on {what}{f' ({unit})' if unit else ''}", 36, 3))
+    if shares[names[0]].isnull().all():
+        style.say(ax, "It does not vary")
+        ax.set_xlim(0, 1)
+    return entries
