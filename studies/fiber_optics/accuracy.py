@@ -1,64 +1,61 @@
-"""Print the errors of `bondline.dfos` on generated profiles: python accuracy.py [BEAMS]."""
+"""Print the errors of `bondline.dfos` on generated beams: python accuracy.py [BEAMS [SEED]]."""
 
 import sys
 
 import numpy as np
-from synthetic import BOUNDED, MODULUS, SHAPES, THICKNESS, Crack, as_measured, profile
+from beams import BEAMS, X
+from synthetic import MODULUS, THICKNESS, Floats, as_measured
 
 from bondline import dfos
 
-LEVEL = 500.0
+# In gages for the position, and otherwise in percent.
+TARGETS = {"position": 1, "total width": 3, "net width": 3, "peak stress": 15, "alpha": 5}
+PITCHES = (2.6, 0.65)
+COMPOSITE = {"modulus": MODULUS, "thickness": THICKNESS}
 
 
-def errors(shape: str, pitch: float, seed: int) -> dict[str, np.ndarray]:
-    """Signed errors on one beam with five cracks: in gages for position, else in percent."""
+def errors(kind: str, pitch: float, seed: int) -> dict[str, Floats] | None:
+    """Signed errors for each crack of one beam, or None if the count of cracks is wrong."""
     rng = np.random.default_rng(seed)
-    x = np.arange(0, 1900, pitch)
-    positions, lengths = 250 + 350 * np.arange(5) + rng.uniform(-20, 20, 5), rng.uniform(40, 70, 5)
-    cracks = [Crack(at, L, 0.07 * L, shape) for at, L in zip(positions, lengths, strict=True)]
-    strain = as_measured(x, profile(x, cracks, LEVEL), rng).isel(time=0)
-    total = dfos.analyze(strain, modulus=MODULUS, thickness=THICKNESS)
-    if total.sizes["crack"] != len(cracks):
-        raise SystemExit(f"{shape}, {pitch} mm, seed {seed}: {total.sizes['crack']} cracks for 5")
-    net = dfos.analyze(strain, modulus=MODULUS, thickness=THICKNESS, width="net")
-    field = [abs(total["bond_stress"]).sel(x=slice(at - 70, at + 70)).max() for at in positions]
-    widths = [crack.width(LEVEL) for crack in cracks]
-    ratios = {
-        "net width": net["crack_width"].values / [crack.width() for crack in cracks],
-        "peak stress": total["peak_bond_stress"].values / (0.07 * lengths),
-        "at gages": np.array(field) / (0.07 * lengths),
-    }
-    if shape in BOUNDED:
-        ratios["total width"] = total["crack_width"].values / widths
-    if shape == "armonico":
-        ratios["alpha"] = (
-            dfos.calibrate(
-                widths,
-                effective_length=total["effective_length"],
-                crack_strain=total["crack_strain"],
-                modulus=MODULUS,
-                thickness=THICKNESS,
-            )["alpha"].values[None]
-            / 0.07
-        )
-    position = (total["crack_position"].values - positions) / pitch
+    beam, x = BEAMS[kind](rng), np.arange(0, X[-1], pitch)
+    strain = as_measured(x, np.interp(x, X, beam.strain), rng).isel(time=0)
+    found = dfos.analyze(strain, **COMPOSITE)
+    if found.sizes["crack"] != len(beam.positions):
+        return None
+    ratios = {"peak stress": found["peak_bond_stress"].values / beam.peak_stresses()}
+    if beam.zones is not None:
+        ratios["total width"] = found["crack_width"].values / beam.total_widths()
+    if beam.net_widths is not None:
+        net = dfos.analyze(strain, width="net", **COMPOSITE)
+        ratios["net width"] = net["crack_width"].values / beam.net_widths
+    if kind in ("armonico", "four-point bending"):
+        measured = {name: found[name] for name in ("effective_length", "crack_strain")}
+        fit = dfos.calibrate(beam.total_widths(), **measured, **COMPOSITE)
+        ratios["alpha"] = fit["alpha"].values[None] / 0.07
+    position = (found["crack_position"].values - beam.positions) / pitch
     return {"position": position} | {name: 100 * (ratio - 1) for name, ratio in ratios.items()}
 
 
-def main(beams: int) -> None:
-    names = ["position", "total width", "net width", "peak stress", "at gages", "alpha"]
-    print("Root-mean-square / worst error over", 5 * beams, "cracks\n")
-    print("| Shape | Pitch |", " | ".join(names), "|\n" + "|---" * (len(names) + 2) + "|")
-    for shape in SHAPES:
-        for pitch in (2.6, 0.65):
-            runs = [errors(shape, pitch, seed) for seed in range(beams)]
-            pooled = {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
-            cells = {
-                name: f"{np.sqrt(np.mean(each**2)):.1f} / {each[np.argmax(np.abs(each))]:+.1f}"
-                for name, each in pooled.items()
-            }
-            print(f"| {shape} | {pitch} |", " | ".join(cells.get(name, "") for name in names), "|")
+def cell(runs: list[dict[str, Floats]], name: str) -> str:
+    if name not in runs[0]:
+        return ""
+    sizes = np.abs(np.concatenate([run[name] for run in runs]))
+    misses = np.count_nonzero(~(sizes <= TARGETS[name]))
+    return f"{np.sqrt(np.mean(sizes**2)):.1f} / {sizes.max():.1f}" + f" ({misses})" * bool(misses)
+
+
+def main(beams: int = 100, first_seed: int = 0) -> None:
+    print(f"Root-mean-square / worst error of {5 * beams} cracks (count beyond the target)\n")
+    print("| Beam | Pitch |", " | ".join(TARGETS), "|\n" + "|---" * (len(TARGETS) + 2) + "|")
+    miscounted = 0
+    for kind in BEAMS:
+        for pitch in PITCHES:
+            seeds = range(first_seed, first_seed + beams)
+            runs = [run for seed in seeds if (run := errors(kind, pitch, seed))]
+            miscounted += beams - len(runs)
+            print(f"| {kind} | {pitch} |", " | ".join(cell(runs, name) for name in TARGETS), "|")
+    print(f"\nBeams with a crack missed or a false one: {miscounted}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 40)
+    main(*map(int, sys.argv[1:]))

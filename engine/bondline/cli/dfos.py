@@ -76,6 +76,7 @@ def command(file: str, **options: Any) -> None:
     """
     from bondline.dfos import report
     from bondline.plots.dfos import plot_fiber
+    from bondline.plots.saving import save
     from bondline.store import folders
 
     names = _output_names(file, options)
@@ -91,13 +92,13 @@ def command(file: str, **options: Any) -> None:
         folders.scratch_folder(paths[1]) as second,
         folders.scratch_folder(paths[2]) as third,
     ):
-        drafts = first / "result", second / "table", third / "figure"
+        drafts = first / "result", second / "table", third / Path(names[2]).name
         try:
             result.to_netcdf(drafts[0], engine="netcdf4")
         except RuntimeError as error:
             raise OSError(f"{names[0]} cannot be written: {error}") from error
         report.write_crack_table(result, drafts[1], decimal_comma=options["decimal_comma"])
-        figure.savefig(drafts[2], format=Path(names[2]).suffix[1:].lower(), dpi=150)
+        save(figure, drafts[2])
         _free_paths(names, (), options["overwrite"])
         for draft, path in zip(drafts, paths, strict=True):
             draft.replace(path)

@@ -120,6 +120,8 @@ def _crack(profile: _Profile, site: Site, limits: Floats) -> Crack:
     sides = zip(site.flanks, ends, limits, strict=True)
     level = np.mean([_level(profile, *side) for side in sides])
     net_area = area - level * (ends[1] - ends[0])
+    if (ends != limits).all():  # On level ground, a kink under the peak is no part of the crack.
+        net_area -= np.trapezoid(peak.level(nodes) - peak.level(ends).mean(), nodes)
 
     flanks = np.clip(peak.steepest(), *ends)
     slopes = peak.slope(flanks) + np.interp(flanks, x, profile.residual_slope)

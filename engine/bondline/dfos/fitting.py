@@ -35,6 +35,7 @@ _FAMILIES = (
     _Family(shapes.RAMP, 3.8, 0.1, forms=(0.02, 0.7), bends=(-0.8, 1.5)),
     _Family(shapes.POINTED, 1.6, -0.2, forms=(-1.0, 0.5), bends=(0.0, 0.0)),
     _Family(shapes.ROUND, 1.2, 0.1, forms=(-0.7, 1.5), bends=(-0.6, 1.5)),
+    _Family(shapes.LAGGED, 0.9, 0.5, forms=(0.15, 0.98), bends=(0.0, 0.0)),
 )
 
 
@@ -65,9 +66,15 @@ class _Problem:
         families = [self._candidates(family) for family in _FAMILIES]
         least = min(fit.squares for candidates in families for fit, _ in candidates)
         variance = max(least / len(self.x), 1e-12)
+        straight = min(fit.squares for each in families for fit, _ in each if not fit.has_kink)
 
         def cost(candidate: tuple[Fit, int]) -> float:
             fit, extras = candidate
+            # A kink can pass for a tail or for part of one, so it must then do far better.
+            if fit.has_kink and fit.has_tail and fit.squares > straight / 1.5:
+                return np.inf
+            if fit.has_kink and abs(fit.p[KNEE] - self.center) < self.half_width:
+                extras += 2
             # A tail costs as much as a parameter: one that noise made up would widen the zone.
             return fit.squares / variance + EVIDENCE * (extras + fit.has_tail)
 
@@ -85,17 +92,17 @@ class _Problem:
         height = max(self.strain[np.argmin(np.abs(x - center))] - self.line[0], 1.0)
         scale = family.scale_per_half_width * half_width
         lowest, highest = family.forms
-        if family.code == shapes.RAMP:  # A ramp within one gage would be pure conjecture.
+        if family.code in (shapes.RAMP, shapes.LAGGED):  # Within one gage, a top is conjecture.
             lowest = min(max(lowest, pitch / scale), highest)
         start, bounds = np.zeros(KNEE + 1), np.zeros((2, KNEE + 1))
         start[:BEND] = *self.line, height, center, scale, max(family.form, lowest)
         bounds[0, :BEND] = -np.inf, -np.inf, 0, center - sway, scale / 5, lowest
         bounds[1, :BEND] = np.inf, np.inf, np.inf, center + sway, scale * 5, highest
         options: _Bounds = {} if self.one_sided else {SKEW: (-0.7, 0.7)}
-        if family.code != shapes.POINTED:
+        if family.code in (shapes.RAMP, shapes.ROUND):
             options[BEND] = family.bends
         # A shorter flat would only stand in for a round top.
-        if family.code != shapes.ROUND and half_width > 4 * pitch:
+        if family.code in (shapes.RAMP, shapes.POINTED) and half_width > 4 * pitch:
             options[FLAT] = (max(0.3 * half_width, 2 * pitch), 0.9 * half_width)
 
         simplest = self._fitted(family.code, start, bounds)
@@ -103,11 +110,7 @@ class _Problem:
         kink = _SHARPEST_KINK * height / half_width
         bounds[:, KINK], bounds[:, KNEE] = (-kink, kink), x[[0, -1]]
         if len(x) >= 3 * FEWEST_GAGES and (kinked := self._kinked(simplest, bounds)):
-            # A kink can pass for part of a tail, so the two together must do far better.
-            needed = found[-1][0].squares / 1.5
-            for fit, extras in self._refinements(kinked, bounds, options):
-                if not fit.has_tail or fit.squares < needed:
-                    found.append((fit, extras + 2))
+            found += [(fit, n + 2) for fit, n in self._refinements(kinked, bounds, options)]
         return found
 
     def _refinements(self, fit: Fit, bounds: Floats, options: _Bounds) -> list[tuple[Fit, int]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bondline.dfos import shapes
 from bondline.dfos.inputs import Floats
-from bondline.dfos.shapes import BEND, CENTER, FLAT, FORM, HEIGHT, KNEE, SCALE, SKEW
+from bondline.dfos.shapes import BEND, CENTER, FLAT, FORM, HEIGHT, KINK, KNEE, SCALE, SKEW
 
 SIDES = np.array([-1.0, 1.0])
 # A tail is followed down to this share of the peak, and run out from there as a parabola.
@@ -26,7 +26,11 @@ class Fit:
     def has_tail(self) -> bool:
         """Whether the flanks level off as slowly as an exponential does."""
         longest = {shapes.RAMP: np.inf, shapes.POINTED: -0.15, shapes.ROUND: 0.15}
-        return self.p[FORM] > longest[self.family]
+        return self.p[FORM] > longest.get(self.family, 0.0)
+
+    @property
+    def has_kink(self) -> bool:
+        return bool(self.p[KINK])
 
     def steepest(self) -> Floats:
         """Where each flank is steepest."""
@@ -34,6 +38,8 @@ class Fit:
         if self.family == shapes.RAMP:
             ramp = self.p[CENTER] + (self.p[FLAT] + form * self.p[SCALE]) * SIDES
             return np.clip(ramp, *self._either_side(shapes.LONGEST_RAMP))
+        if self.family == shapes.LAGGED:
+            return self._either_side(form * math.log(form) / (form - 1))
         return self._either_side(((power - 1) / (power + form + 1e-9)) ** (1 / power) + 1e-6)
 
     def feet(self) -> Floats:
@@ -41,6 +47,11 @@ class Fit:
         if self.family == shapes.RAMP:
             return self._either_side(1.0)
         form, power = self.p[FORM], self._power
+        if self.family == shapes.LAGGED:
+            u = -math.log(_FOOT)
+            for _ in range(3):
+                u = math.log((1 - form * math.exp(u - u / form)) / (1 - form) / _FOOT)
+            return self._either_side(u + 2)
         z = math.expm1(-form * math.log(_FOOT)) / form if form else -math.log(_FOOT)
         run_out = z ** (1 / power) * (1 + 2 * (1 + form * z) / (power * z))
         return self._either_side(min(run_out, (-form) ** (-1 / power)) if form < 0 else run_out)

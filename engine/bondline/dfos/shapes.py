@@ -1,6 +1,6 @@
 """Compiled least-squares fits of a strain peak on a sloping level.
 
-At a distance `r` from its center a peak adds `height * shape(r / scale)`. Three families of
+At a distance `r` from its center a peak adds `height * shape(r / scale)`. Four families of
 shapes, tuned by `form` and `bend`, reach from a cusp to a round top and from a sharp foot to a
 long tail.
 """
@@ -14,8 +14,9 @@ from bondline.mechanics.jit import kernel, routine
 
 # RAMP has a stress that rises in a line up to `form`, and then falls as Armonico's logarithm at
 # bend 0 or in a line at bend 1. POINTED is a triangle at form -1 and an exponential at 0. ROUND
-# is a Gaussian at form 0 and a Lorentzian at 1, and its bend adds to their power of 2.
-RAMP, POINTED, ROUND = range(3)
+# is a Gaussian at form 0 and a Lorentzian at 1, and its bend adds to their power of 2. LAGGED is
+# an exponential seen through a coating or an adhesive whose transfer length is `form`.
+RAMP, POINTED, ROUND, LAGGED = range(4)
 # SKEW is half the logarithm of the right scale over the left. FLAT is half the length of a
 # flat top, as debonding leaves it. The level's slope changes by KINK at the position KNEE, as it
 # does under a point load.
@@ -67,6 +68,13 @@ def _bell(u: float, form: float, power: float) -> _Shape:
     return value, by_log_z * power / u, value * by_form, by_log_z * log_u
 
 
+@routine
+def _lagged(u: float, form: float) -> _Shape:
+    slow, fast = math.exp(-u), math.exp(-u / form)
+    value = (slow - form * fast) / (1 - form)
+    return value, (fast - slow) / (1 - form), (value - fast * (1 + u / form)) / (1 - form), 0.0
+
+
 @kernel
 def evaluate(family: int, p: Floats, x: Floats) -> Floats:
     """The strain at `x` in the first row, and its derivative by each parameter in the next."""
@@ -81,14 +89,16 @@ def evaluate(family: int, p: Floats, x: Floats) -> Floats:
         side = 1.0 if r > 0 else -1.0
         scale = p[SCALE] * stretch if r > 0 else p[SCALE] / stretch
         u = max((abs(r) - p[FLAT]) / scale, 1e-12)
-        if family == RAMP:
+        by_log_form = 0.0
+        if family == LAGGED:
+            value, by_u, by_form, by_bend = _lagged(u, p[FORM])
+        elif family == RAMP:
             form = forms[int(r > 0)]
             value, by_u, by_form, by_bend = _ramp(u, form, p[BEND], log_forms[int(r > 0)])
             by_log_form = by_form * form if form < LONGEST_RAMP else 0.0
             by_form = by_log_form / p[FORM]
         else:
             value, by_u, by_form, by_bend = _bell(u, p[FORM], power)
-            by_log_form = 0.0
         if abs(r) < p[FLAT]:
             by_u = 0.0
         past = max(x[i] - p[KNEE], 0.0)

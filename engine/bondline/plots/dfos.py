@@ -11,10 +11,10 @@ from bondline.dfos.inputs import Quantity, positive
 from bondline.dfos.model import ALPHA, PEAK_DISTANCE, armonico
 from bondline.dfos.report import chosen_reading, reading_name
 from bondline.errors import InputError
+from bondline.plots.style import BLUE, GRAY, VERMILION, new_figure
 
 __all__ = ["plot_fiber"]
 
-_MEASURED, _MODEL, _CRACK = "#0072b2", "#d55e00", "0.45"
 _MOST_NUMBERED_CRACKS = 40
 
 
@@ -40,13 +40,13 @@ def plot_fiber(
     one = result.isel(time=chosen_reading(result, reading)) if "time" in result.dims else result
     cracks = one.drop_dims("x").dropna("crack", subset=["crack_position"])
 
-    figure = Figure(figsize=(10, 6), layout="constrained")
+    figure = new_figure(10, 6)
     upper, lower = figure.subplots(2, sharex=True)
     for axes, name, label in (
         (upper, "strain", "Strain (microstrain)"),
         (lower, "bond_stress", "Bond stress (MPa)"),
     ):
-        axes.plot(one["x"], one[name], color=_MEASURED, linewidth=1.2, label="measured")
+        axes.plot(one["x"], one[name], color=BLUE, linewidth=1.2, label="measured")
         axes.set_ylabel(label)
         axes.margins(x=0)
         _mark_cracks(axes, cracks)
@@ -58,7 +58,7 @@ def plot_fiber(
         numbers.set_xlabel("Crack")
     x, strain, stress = _model(cracks, alpha, peak_distance)
     if len(x):
-        style = {"color": _MODEL, "linewidth": 1.2, "linestyle": (0, (3, 1.5))}
+        style = {"color": VERMILION, "linewidth": 1.2, "linestyle": (0, (3, 1.5))}
         upper.plot(x, strain, **style, label=f"model, α = {alpha:g} N/mm³")
         lower.plot(x, stress, **style)
     handles, labels = upper.get_legend_handles_labels()
@@ -72,7 +72,7 @@ def plot_fiber(
 def _mark_cracks(axes: Axes, cracks: xr.Dataset) -> None:
     places = (cracks[name].values for name in ("crack_position", "zone_start", "zone_end"))
     for position, start, end in zip(*places, strict=True):
-        axes.axvline(position, color=_CRACK, linewidth=0.6, zorder=1, label="crack")
+        axes.axvline(position, color=GRAY, linewidth=0.6, zorder=1, label="crack")
         if np.isfinite(start + end):
             axes.axvspan(start, end, facecolor="0.93", edgecolor="white", zorder=0, label="zone")
 
