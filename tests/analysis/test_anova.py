@@ -136,6 +136,13 @@ def test_missing_points_are_counted_and_left_out(chunks):
         sensitivity(holed, invalid="raise")
 
 
+def test_counts_hold_along_a_long_axis_with_gaps():
+    array = noise(a=700, b=3, c=2)
+    array[600, 1] = np.nan
+    with pytest.warns(BondlineWarning, match="2 of 4,200"):
+        assert_matches(sensitivity(array.chunk(a=90)), array)
+
+
 def test_a_kept_point_without_values_has_no_shares():
     array = noise(a=4, b=5, x=2)
     with pytest.warns(BondlineWarning, match="20 of 40"):

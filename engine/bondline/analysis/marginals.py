@@ -15,7 +15,7 @@ from bondline.analysis.chunks import Chunks
 from bondline.analysis.passes import Axes, Axis, Pass, plan_passes
 from bondline.analysis.sums import add_along, sum_squares
 
-# For incomplete sums. Where points are missing, their counts take as much again.
+# For incomplete sums. Where points are missing, their counts add a byte or two to each.
 _BUDGET_BYTES = 280e6
 
 
@@ -35,15 +35,18 @@ class _Sums(NamedTuple):
             return _Sums(values, zero, self.counts * self.values.shape[axis])
         return _Sums(values, zero, _sum_along(self.counts, zero, axis))
 
-    def plus(self, other: "_Sums") -> "_Sums":
-        """Adds in place, so the arrays must be this object's own."""
+    def plus(self, other: "_Sums", most: int) -> "_Sums":
+        """Adds in place, so the arrays must be this object's own. No count exceeds `most`."""
         rows = len(self.values)
         add_along(
             other.values.reshape(rows, 1, 1, -1), other.shift, self.values.reshape(rows, 1, -1)
         )
         counts = self.counts
-        counts += other.counts
-        return self._replace(counts=counts)
+        if isinstance(counts, int):
+            if isinstance(other.counts, int):
+                return self._replace(counts=counts + other.counts)
+            counts = np.full(self.values.shape, counts, np.min_scalar_type(most))
+        return self._replace(counts=np.add(counts, other.counts, out=counts, casting="unsafe"))
 
     def squares(self) -> np.ndarray:
         """Σ count × mean² over the groups, for each kept point."""
@@ -165,7 +168,8 @@ class Moments:
 
     def _join(self, marginal: Axes, index: tuple[int, ...], sums: _Sums) -> _Sums | None:
         """Add one chunk's part to a piece of a marginal, and return the piece if it is complete."""
-        parts = math.prod(len(self._slices[a]) for a in self._others if a not in marginal)
+        summed_over = [self._slices[axis] for axis in self._others if axis not in marginal]
+        parts = math.prod(map(len, summed_over))
         if parts == 1:
             return sums
         key = marginal, tuple(index[axis] for axis in sorted(marginal))
@@ -173,7 +177,7 @@ class Moments:
             seen, piece = self._incomplete.pop(key)
         else:
             seen, piece = 0, _Sums(np.zeros(sums.values.shape), np.zeros_like(sums.shift), 0)
-        piece = piece.plus(sums)
+        piece = piece.plus(sums, math.prod(pieces[-1].stop for pieces in summed_over))
         if seen + 1 == parts:
             return piece
         self._incomplete[key] = seen + 1, piece
@@ -189,7 +193,7 @@ def _without_missing(points: _Sums) -> _Sums:
     finite = np.isfinite(points.values)
     shift = points.shift.reshape(-1, *[1] * (finite.ndim - 1))
     values = np.subtract(points.values, shift, out=np.zeros(finite.shape), where=finite)
-    return _Sums(values, np.zeros_like(points.shift), finite.astype(float))
+    return _Sums(values, np.zeros_like(points.shift), finite.view(np.uint8))
 
 
 def gather_moments(
