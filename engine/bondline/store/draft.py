@@ -24,6 +24,9 @@ from bondline.study.outputs import Status
 from bondline.study.study import Study
 from bondline.sweep.plan import FORMAT_VERSION
 
+# A label's unit, such as "days", must not make xarray turn it into times.
+AS_STORED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
+
 
 def cube_key(fingerprint: str, version: str, variables: Mapping[Any, Any]) -> str:
     """Equal for two cubes whose chunks may be mixed."""

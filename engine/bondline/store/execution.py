@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from bondline.errors import InputError
+from bondline.version import __version__
 
 Task = Callable[[], Any]
 # Dask's cost for a task grows with its graph, so a long run is several graphs.
@@ -53,7 +54,7 @@ def on_cluster(
     completed = as_completed(loop=client.loop)
 
     def submit(index: int) -> None:
-        future = client.submit(_write_chunk, task_of(index), pure=False)
+        future = client.submit(_write_chunk, task_of(index), __version__, pure=False)
         running[future] = index
         completed.add(future)
 
@@ -85,7 +86,9 @@ def on_cluster(
             future.release()
 
 
-def _write_chunk(task: Task) -> Any:
+def _write_chunk(task: Task, version: str) -> Any:
+    if version != __version__:
+        raise InputError(f"A worker has bondline {__version__}. Install {version} on all of them.")
     return task()
 
 
@@ -110,6 +113,8 @@ def connected(address: str) -> Iterator[Any]:
             "such as tcp://127.0.0.1:8786."
         ) from None
     with client:
+        if not client.nthreads():
+            print(f"The scheduler at {address} has no workers yet. Waiting.", file=sys.stderr)
         yield client
 
 

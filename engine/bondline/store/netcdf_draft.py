@@ -11,6 +11,7 @@ import math
 import os
 import shutil
 import sys
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -21,13 +22,14 @@ import numpy as np
 import xarray as xr
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
-from bondline.store.draft import Draft, Manifest, blank, plain_text, with_coordinates
+from bondline.store.draft import AS_STORED, Draft, Manifest, blank, plain_text, with_coordinates
 from bondline.store.layout import Arrays, Layout, bytes_of, slabs
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SKELETON = "coordinates.nc"
 # Below this many points a piece, the system calls cost more than the writing.
 _SHORTEST_PIECE = 2048
+_SHORT_RUN_SECONDS = 10
 
 
 class NetcdfDraft(Draft):
@@ -80,7 +82,7 @@ class NetcdfDraft(Draft):
         return min(self._size - reserved, self.layout.nbytes * chunks // self.layout.count)
 
     def skeleton(self) -> tuple[xr.Dataset, dict[str, dict]]:
-        empty = xr.load_dataset(self.folder / _SKELETON, engine="netcdf4")
+        empty = xr.load_dataset(self.folder / _SKELETON, engine="netcdf4", **AS_STORED)
         names = list(self.layout.variables)
         return empty.drop_vars(names), {name: empty[name].attrs for name in names}
 
@@ -126,11 +128,13 @@ class NetcdfDraft(Draft):
         return arrays if checks == self._recorded.get(index) else None
 
     def publish(self, path: Path, *, replace: bool) -> None:
-        with self._data.open("r+b") as file:
+        age = time.time() - (self.folder / self.MANIFEST).stat().st_mtime
+        with self._data.open("r+b", buffering=0) as file:
+            # Waiting for the disk can take longer than a short run, which is soon repeated.
+            if replace or age > _SHORT_RUN_SECONDS:
+                os.fsync(file.fileno())
             file.write(SIGNATURE)
             if replace:
-                # The old cube must not give way to one that a power cut could still take.
-                file.flush()
                 os.fsync(file.fileno())
         self._data.replace(path)
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -1,6 +1,7 @@
 """Opening a stored cube, and telling a finished one from all else."""
 
 import json
+import secrets
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from bondline.errors import InputError
-from bondline.store.draft import Draft, blank, plain_text, refuse_newer_format
+from bondline.store.draft import AS_STORED, Draft, blank, plain_text, refuse_newer_format
 from bondline.store.folders import CUBE_SUFFIXES, PathLike, draft_folders, local_path
 from bondline.store.layout import slabs_of_cube
 from bondline.store.netcdf_draft import SIGNATURE, NetcdfDraft
@@ -40,7 +41,9 @@ def open_cube(path: PathLike, *, allow_incomplete: bool = False) -> xr.Dataset:
     missing are NaN with the status `not_computed`, and the attribute `missing_chunks` is set.
     """
     stored = find_cube(path) if allow_incomplete else find_finished(path)
-    cube = stored.cube.chunk(stored.chunks).assign_coords(stored.cube.coords)
+    # A path is no name for Dask to know the values by: the cube there may have been replaced.
+    cube = stored.cube.chunk(stored.chunks, token=secrets.token_hex())
+    cube = cube.assign_coords(stored.cube.coords)
     cube.set_close(stored.cube.close)
     return cube
 
@@ -100,7 +103,7 @@ def open_plain(path: Path) -> xr.Dataset:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
-            cube = xr.open_dataset(path, engine=engine, decode_timedelta=False, cache=False)
+            cube = xr.open_dataset(path, engine=engine, cache=False, **AS_STORED)
     except PermissionError:
         raise
     except Exception as error:  # Each library, and each of its codecs, raises its own kinds.

@@ -168,7 +168,7 @@ class _Run:
         outcome.missing = len(draft.missing()) if draft.SHARED else 0
         if not outcome.missing:
             self.target.publish(draft)
-        elif not shard:
+        elif not shard or not draft.folder.exists():
             raise FileNotFoundError(f"{outcome.missing} chunks have vanished")
 
     def _compute(self, indices: Sequence[int], advance: Callable[[], None]) -> None:

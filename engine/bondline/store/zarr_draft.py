@@ -17,7 +17,7 @@ import numpy as np
 import xarray as xr
 
 from bondline.errors import InputError
-from bondline.store.draft import Draft, Manifest, blank, with_coordinates
+from bondline.store.draft import AS_STORED, Draft, Manifest, blank, with_coordinates
 from bondline.store.folders import rename_unless_beaten
 from bondline.store.layout import Arrays, Layout, bytes_of
 
@@ -78,7 +78,7 @@ class ZarrDraft(Draft):
         return chunks * sum(_file_sizes(self.layout).values())
 
     def skeleton(self) -> tuple[xr.Dataset, dict[str, dict]]:
-        cube = xr.open_dataset(self.folder, engine="zarr")
+        cube = xr.open_dataset(self.folder, engine="zarr", **AS_STORED)
         names = list(self.layout.variables)
         return cube.drop_vars(names).load(), {name: cube[name].attrs for name in names}
 
