@@ -122,6 +122,7 @@ def test_a_european_spreadsheet_gives_the_same_report(run):
         (made_up(n=[1, None, 1]), [], "line 3, column 'n'"),
         (made_up(H_mm=[300, 300, "deep"]), [], "'deep' is not a number"),
         (made_up(Lp_mm=[2400, 3100, 2400]), [], "line 3: Lp_mm exceeds L_mm"),
+        (made_up(Author=["made up", "made up", "Total"]), [], "line 4: 'Total' is no beam"),
         (made_up().head(1), [], "at least two beams"),
         (made_up(), ["--damage", "1.2"], "beam_damage"),
     ],

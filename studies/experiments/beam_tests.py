@@ -1,5 +1,6 @@
 """A table of beams tested in four-point bending, and what section analysis says of its loads."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ COLUMNS = {
     "Ef_MPa": "plate modulus",
     "ffu_MPa": "plate strength",
 }
+_SUMMARIES = ("total", "sum", "mean", "average")
 _CRUSHING_STRAIN = 0.0035
 # The rectangular stress block reaches this fraction of the neutral axis's depth.
 _BLOCK = 0.8
@@ -35,6 +37,9 @@ _BLOCK = 0.8
 def read_tests(path: Path) -> pd.DataFrame:
     """The columns of `COLUMNS`, indexed by each beam's line in the file."""
     table = read_table(path)
+    for row, cell in enumerate(table.columns[0].cells):
+        if _letters(cell) in _SUMMARIES:
+            raise InputError(f"{table.place(row)}: '{cell}' is no beam. Remove that row.")
     tests = pd.DataFrame({name: _positive(table, _column(table, name)) for name in COLUMNS})
     if len(tests) < 2:
         raise InputError(f"{path}: a coefficient of variation needs at least two beams.")
@@ -50,8 +55,12 @@ def read_tests(path: Path) -> pd.DataFrame:
     return tests.set_index(pd.Index(table.lines, name="line"))
 
 
+def _letters(text: object) -> str:
+    return re.sub(r"[\W_]", "", str(text)).casefold()
+
+
 def _column(table: Table, name: str) -> Column:
-    found = [each for each in table.columns if each.heading.casefold() == name.casefold()]
+    found = [each for each in table.columns if _letters(each.heading) == _letters(name)]
     if len(found) != 1:
         raise InputError(
             f"{table.source}: give one column '{name}', the {COLUMNS[name]}; found {len(found)}."
