@@ -131,6 +131,14 @@ def test_case_labels_stay_text_in_a_workbook(cases):
     np.testing.assert_allclose(values, cases.tau_end, rtol=1e-15)
 
 
+@pytest.mark.parametrize("name", ["labels.nc", "läbels 日本.zarr"])
+def test_any_label_is_stored_as_it_is(name):
+    table = "Prüfling,cast [days since 2020-01-01],note,plate_E\n東京,3,,100000\n,4,NA,120000\n"
+    Path("labels.csv").write_text(table, encoding="utf-8")
+    bondline.run(point(cases_file="labels.csv"), name)
+    assert_holds(name, point(cases_file="labels.csv"))
+
+
 def test_cases_are_selected_by_label(cases):
     assert list(
         printed("cases.zarr", "--sel", f"specimen={LABELS[4]}", encoding="utf-8-sig").case

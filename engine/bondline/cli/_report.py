@@ -16,6 +16,7 @@ from bondline.study.parameters import find
 
 _INPUT_TABLES = ("model", "beam", "adhesive", "plate", "load", "limits")
 _LISTED_VALUES, _LISTED_PLACES = 7, 8
+_METADATA_BYTES = 20_000
 
 
 def shape_lines(cube: xr.Dataset, layout: Layout) -> Iterator[str]:
@@ -24,8 +25,7 @@ def shape_lines(cube: xr.Dataset, layout: Layout) -> Iterator[str]:
         yield _text(title)
     lengths = " × ".join(map(str, layout.sizes.values()))
     shape = f" ({lengths})" if len(layout.sizes) > 1 else ""
-    size = readable_size(layout.nbytes + cube.coords.to_dataset().nbytes)
-    yield f"{counted(layout.points, 'point')}{shape}, {size}"
+    yield f"{counted(layout.points, 'point')}{shape}, {stored_size(cube, layout)}"
     results = [name for name in layout.variables if name != "status"]
     kinds = dict.fromkeys(np.dtype(layout.variables[name].dtype).name for name in results)
     yield f"Results: {', '.join(results)} ({', '.join(kinds)})"
@@ -98,6 +98,11 @@ def caution_lines(cube: xr.Dataset) -> Iterator[str]:
         yield f"Note: a shear-lag theory ({', '.join(lagging)}) underestimates peak stresses."
 
 
+def stored_size(cube: xr.Dataset, layout: Layout) -> str:
+    labels = cube.coords.to_dataset().nbytes + len(cube.attrs["study"])
+    return f"about {readable_size(layout.nbytes + labels + _METADATA_BYTES)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -116,7 +121,8 @@ def _place(cube: xr.Dataset, dims: Sequence[str], extreme: Extreme) -> str:
         along = [name for name in cube.coords if cube[name].dims == (dim,) and name != dim]
         # A case's labels say more than its numbers.
         along.sort(key=lambda name: find(str(name)) is not None)
-        named = [f"{name}={_text(cube[name].values[index])}" for name in (dim, *along)]
+        texts = {name: _text(cube[name].values[index]) for name in (dim, *along)}
+        named = [f"{name}={text}" for name, text in texts.items() if name == dim or text.strip("-")]
         more = [*named[1:_LISTED_PLACES], *["..."] * (len(named) > _LISTED_PLACES)]
         parts.append(named[0] + (f" ({', '.join(more)})" if more else ""))
     return f"at {', '.join(parts)}"

@@ -134,10 +134,9 @@ def _describe(plan: "Plan") -> None:
 
 
 def _report(target: "Target", shard: "Shard | None", outcome: "Outcome") -> None:
-    from bondline.cli._report import caution_lines, counted, summary_lines
-    from bondline.store.layout import readable_size
+    from bondline.cli._report import caution_lines, counted, stored_size, summary_lines
 
-    layout, name = target.layout, target.name
+    layout, name, skeleton = target.layout, target.name, target.plan.skeleton()
     lines = []
     if outcome.computed:
         speed = outcome.points_computed / outcome.seconds / 1e6
@@ -154,13 +153,12 @@ def _report(target: "Target", shard: "Shard | None", outcome: "Outcome") -> None
         )
     else:
         state = "is finished" if outcome.computed or outcome.summary else "is already finished"
-        size = readable_size(layout.nbytes)
+        size = stored_size(skeleton, layout)
         lines.append(f"{name} {state}: {counted(layout.points, 'point')}, {size}.")
     if outcome.summary:
-        skeleton, variables = target.plan.skeleton(), target.plan.variables
         if outcome.summary.points < layout.points:
             lines.append(f"This shard has {counted(outcome.summary.points, 'point')}.")
-        units = {key: variable.attrs["units"] for key, variable in variables.items()}
+        units = {key: variable.attrs["units"] for key, variable in target.plan.variables.items()}
         lines += [
             *summary_lines(skeleton, layout, outcome.summary, units),
             *caution_lines(skeleton),

@@ -73,6 +73,9 @@ def load_study(path: folders.PathLike) -> Study:
     if not looks_like_cube(path):
         return Study.from_file(path)
     with find_cube(path).cube as cube:
+        if "selection" in cube.attrs:
+            message = f"{path} is a selection, but its study is that of the whole cube."
+            warnings.warn(message, BondlineWarning, stacklevel=3)
         return Study.from_cube(cube)
 
 
