@@ -7,7 +7,7 @@ import numpy as np
 from bondline.mechanics.elementary import given_or
 from bondline.mechanics.jit import inline, kernel
 from bondline.mechanics.materials import shear_modulus
-from bondline.mechanics.tiles import advance, lanes, tile_type
+from bondline.mechanics.tiles import Record, advance, lanes, tile_type
 from bondline.study.choices import SECTIONS
 from bondline.study.outputs import Status
 
@@ -20,7 +20,7 @@ Section = tuple[float, float, float, float, float, bool]
 BEAM = tile_type(
     """section width depth web_thickness flange_thickness root_radius diameter wall_thickness
     area inertia centroid E nu G damage porosity lag_constant lag_per_shape_factor
-    beam_bending beam_axial y1 beam_lag face_width status"""
+    beam_bending beam_axial y1 beam_lag face_width E1 bearing_width status"""
 )
 
 
@@ -57,6 +57,13 @@ def _custom(area: float, inertia: float, depth: float, centroid: float) -> Secti
     return area, inertia, depth, y1, np.inf, inertia <= area * y1 * (depth - y1)
 
 
+@inline
+def _bearing_width(t: Record, i: int, mean_width: float) -> float:
+    """The width of the material just under the plated face: on a tube, the chord at mid-wall."""
+    chord = math.sqrt(t.wall_thickness[i] * (2 * t.diameter[i] - t.wall_thickness[i]))
+    return chord if t.section[i] == _TUBE else mean_width if t.section[i] == _CUSTOM else t.width[i]
+
+
 @kernel
 def beam_stiffness(walks: np.ndarray, tiles: np.ndarray) -> None:
     """1/(E1 I1), 1/(E1 A1), y1, and the shear lag c1 t1/G1 with c1 = constant + factor × ψ."""
@@ -81,4 +88,6 @@ def beam_stiffness(walks: np.ndarray, tiles: np.ndarray) -> None:
             t.y1[i] = y1
             t.beam_lag[i] = c1 * depth / (shear_modulus(t.E[i], t.nu[i], t.G[i]) * intact)
             t.face_width[i] = face_width
+            t.E1[i] = t.E[i] * intact
+            t.bearing_width[i] = _bearing_width(t, i, area / depth)
             t.status[i] = 0.0 if possible else _IMPOSSIBLE

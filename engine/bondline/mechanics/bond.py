@@ -31,7 +31,11 @@ BOND = tile_type(
     Ks lam inv_lam m inv_beta beta n3 c peel_per_load
     reach steps_near steps_far a_near a_far tau_end sigma_end tau_far_end sigma_far_end
     peak_at M_peak moment_work plated_moment_work plated_lever lever_near lever_far slope_near
-    slope_far slope_at_peak deflection deflection_bare tau_max sigma_max tau sigma plate_force""",
+    slope_far slope_at_peak deflection deflection_bare tau_max sigma_max tau sigma plate_force
+    zone""",
+    peak_tau=2,
+    peak_sigma=2,
+    bump=2,
     z_near=2,
     z_far=2,
     waves_near=2,

@@ -27,7 +27,7 @@ LOADS = tile_type(
     moment_left moment_right
     offset length anchored clearance reaction status M_near V_near w_near M_far V_far w_far
     peak_at moment_work plated_moment_work plated_lever lever_near lever_far slope_near slope_far
-    M_peak""",
+    M_peak overhang_near overhang_far""",
     position=STEPS,
     dV=STEPS,
     dw=STEPS,
@@ -45,6 +45,8 @@ def _place_plate(t: Record, i: int) -> None:
     length = given_or(t.given_length[i], span - gaps * offset)
     fits = (offset >= -_SLACK * span) & (length > 0) & (offset + length <= span * (1 + _SLACK))
     t.offset[i], t.length[i] = offset, length
+    t.overhang_near[i] = offset
+    t.overhang_far[i] = np.inf if cantilever else span - offset - length
     t.anchored[i] = 1.0 if cantilever & (offset + length >= span * (1 - _SLACK)) else 0.0
     t.status[i] = 0.0 if fits else _PLATE_OFF_SPAN
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from bondline.mechanics.bond import solve
 from bondline.mechanics.elementary import WAVE_REACH, wave
+from bondline.mechanics.end_zones import bumps
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.segments import MAX_SEGMENTS, SEGMENT, shear_terms, split
 from bondline.mechanics.tiles import Record, advance
@@ -14,19 +15,47 @@ from bondline.mechanics.tiles import Record, advance
 _FIRST_STEP = 0.25
 _LONGEST_WAVE_STEP = 0.6
 _STEP_GROWTH = 0.15
+# The same for shear in an end zone: intervals across it, and halvings of the best one.
+_ZONE_STEPS, _ZONE_HALVINGS = 4, 12
 
 
 @routine
 def _shear(t: Record, i: int, segment: Record, x: float) -> float:
     from_start, from_stop = shear_terms(t, i, segment, x)
-    return abs(t.m[i] * (segment.V - segment.w * (x - segment.start)) + from_start + from_stop)
+    tau = t.m[i] * (segment.V - segment.w * (x - segment.start)) + from_start + from_stop
+    return abs(tau + bumps(t, i, x)[0] if t.zone[i] > 0 else tau)
+
+
+@routine
+def _largest_in_zone(t: Record, i: int, segment: Record, low: float, high: float) -> float:
+    """With a bump there is no closed form, so the best of a few samples is refined."""
+    step, best, at = (high - low) / _ZONE_STEPS, 0.0, low
+    for n in range(_ZONE_STEPS + 1):
+        value = _shear(t, i, segment, low + n * step)
+        if value > best:
+            best, at = value, low + n * step
+    inward = at + math.copysign(1e-4 * step, low + high - 2 * at)
+    if min(at - low, high - at) < step / 2 and _shear(t, i, segment, inward) <= best:
+        return best
+    for _ in range(_ZONE_HALVINGS):
+        step /= 2
+        for x in (max(at - step, low), min(at + step, high)):
+            value = _shear(t, i, segment, x)
+            if value > best:
+                best, at = value, x
+    return best
 
 
 @routine
 def _largest_shear(t: Record, i: int, segment: Record) -> float:
     """τ′ = 0 is a quadratic in the exponential that decays from either end of the segment."""
     length = segment.stop - segment.start
-    best = max(_shear(t, i, segment, segment.start), _shear(t, i, segment, segment.stop))
+    low = min(max(segment.start, t.zone[i]), segment.stop)
+    high = max(min(segment.stop, t.length[i] - t.zone[i]), segment.start)
+    best = max(_shear(t, i, segment, low), _shear(t, i, segment, high))
+    for first, last in ((segment.start, low), (high, segment.stop)):
+        if first < last:
+            best = max(best, _largest_in_zone(t, i, segment, first, last))
     reach, drift = math.exp(-t.lam[i] * length), t.m[i] * segment.w * t.inv_lam[i]
     for from_stop in (False, True):
         own = -segment.a_stop if from_stop else segment.a_start
@@ -120,12 +149,13 @@ def maxima(walks: np.ndarray, tiles: np.ndarray, steps: int) -> None:
     while advance(walk):
         solve(walk, t, steps, True)
         for i in range(walk.count):
+            count = split(t, i, steps, segments)
             shear = max(abs(t.tau_end[i]), abs(t.tau_far_end[i]))
             peel = max(t.sigma_end[i], t.sigma_far_end[i])
             if not math.isfinite(t.sigma_end[i]):
                 shear = peel = np.nan
             else:
-                for n in range(split(t, i, steps, segments)):
+                for n in range(count):
                     segment = segments[n]
                     shear = max(shear, _largest_shear(t, i, segment))
                     peel = max(peel, _peel(t, i, segment, segment.start)[0] if n else peel)

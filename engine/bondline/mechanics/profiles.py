@@ -4,6 +4,7 @@ import numpy as np
 
 from bondline.mechanics.bond import free_end_slope, solve
 from bondline.mechanics.elementary import WAVE_REACH, wave
+from bondline.mechanics.end_zones import bumps
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.segments import MAX_SEGMENTS, SEGMENT, shear_terms, split
 from bondline.mechanics.tiles import Record, advance, doubles, tile_type
@@ -33,6 +34,14 @@ def _shear_part(t: Record, i: int, segment: Record, run: Record, count: int) -> 
         run.tau[j] = m * (segment.V - w * past) + from_start + from_stop
         run.sigma[j] = direct - coupled * slope
         run.plate_force[j] = b2 * (force + m * (segment.V - w * past / 2) * past + slope * inv_lam)
+
+
+@routine
+def _add_bumps(t: Record, i: int, run: Record, count: int) -> None:
+    for j in range(_padded(count)):
+        stress, integral = bumps(t, i, run.x[j])
+        run.tau[j] += stress
+        run.plate_force[j] += t.b2[i] * integral
 
 
 @routine
@@ -72,6 +81,8 @@ def _sample(
             near += position - segment.start <= reach
             far += segment.stop - position <= reach
         _shear_part(t, i, segment, run, count)
+        if t.zone[i] > 0:
+            _add_bumps(t, i, run, count)
         _add_wave(run, 0, near, segment.z_start, segment.start, t.beta[i])
         if far:
             _add_wave(run, count - far, count, segment.z_stop, segment.stop, t.beta[i])

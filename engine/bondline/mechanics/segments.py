@@ -4,6 +4,7 @@ import numpy as np
 
 from bondline.mechanics.bond import step_peel, step_shear
 from bondline.mechanics.elementary import decay, wave
+from bondline.mechanics.end_zones import meet_peaks
 from bondline.mechanics.jit import inline, routine
 from bondline.mechanics.loads import STEPS
 from bondline.mechanics.tiles import Record
@@ -19,6 +20,7 @@ MAX_SEGMENTS = STEPS + 1
 @routine
 def split(t: Record, i: int, steps: int, segments: np.ndarray) -> int:
     """Cut a solved plate at its load steps, in order along x. Returns the number of segments."""
+    meet_peaks(t, i)
     count = 1
     segments[0].start = 0.0
     for step in range(STEPS):

@@ -23,6 +23,8 @@ THEORIES = {
     "rabahi_2019": Theory(1 / 4, 0, 5 / 12, "Rabahi et al. 2019"),
     "daouadji_2022": Theory(0, 1 / 3, 0, "Daouadji et al. 2022"),
     "tounsi_2009": Theory(0, 1 / 3, 1 / 3, "Tounsi et al. 2009"),
+    # Its stresses have a kernel of their own; these springs give its deflection.
+    "continuum": Theory(0, 0, 0, "Fitted to plane-stress finite elements"),
 }
 HOMOGENIZATIONS = ("exact", "midplane", "neutral_point")
 SUPPORTS = ("simple", "cantilever")

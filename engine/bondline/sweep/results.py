@@ -8,6 +8,7 @@ from bondline.mechanics import bond, deflection, limits, maxima, profiles
 from bondline.mechanics.tiles import apply
 from bondline.study.outputs import INVALID, Status
 from bondline.study.values import Values
+from bondline.sweep import continuum
 from bondline.sweep.columns import Columns, allocate, flags
 from bondline.sweep.stages import Needs
 
@@ -35,24 +36,66 @@ def fill_results(
     values: Values, stages: list[Columns], needs: Needs, x: np.ndarray | None, out: Columns
 ) -> None:
     """Fill `out`: float64 arrays for the results, and a `status` of zeros."""
+    fitted = values.among("model_theory", "continuum")
+    if fitted.size > 1:
+        for chosen in (fitted, ~fitted):
+            _fill_part(chosen, values, stages, needs, x, out)
+        return
     inputs = {name: array for stage in stages for name, array in stage.items() if name != "status"}
     causes = [stage["status"] for stage in stages if "status" in stage]
     causes += _input_causes(values, inputs["b2"], inputs.pop("face_width"))
     steps = sum(1 << step for step in needs.steps)
+    own = {name: inputs.pop(name) for name in continuum.OWN_COLUMNS}
+    ratios, along = {}, inputs
+    if fitted.all():
+        ratios = continuum.with_ratios(inputs, own)
+        causes += continuum.outside_range(inputs, own)
+        if _wanted(out, (*_MAXIMA, *_PROFILES)):
+            along = inputs | continuum.springs(ratios, steps)
 
     # Kernels say whether all they wrote is finite, which saves a pass over the chunk.
     suspects: list[np.ndarray] = []
     if ends := _wanted(out, (*_NEAR, *_FAR, *_DEFLECTIONS)):
-        suspects += _solve(inputs, ends, steps)
+        suspects += _solve(inputs, ratios, ends, steps)
     if (peaks := _wanted(out, _MAXIMA)) and not apply(
-        maxima.maxima, bond.BOND, inputs, peaks, steps
+        maxima.maxima, bond.BOND, along, peaks, steps
     ):
         suspects += peaks.values()
     if x is not None and _wanted(out, _PROFILES):
-        suspects += _profiles(inputs, steps, x, out)
+        suspects += _profiles(along, steps, x, out)
     if checks := _wanted(out, _CHECKS):
-        suspects += _check_limits(values, inputs, steps, needs.deflection, checks)
+        suspects += _check_limits(values, inputs, ratios, steps, needs.deflection, checks)
     _mark(out, [cause for cause in causes if cause.any()], suspects)
+
+
+def _fill_part(
+    chosen: np.ndarray,
+    values: Values,
+    stages: list[Columns],
+    needs: Needs,
+    x: np.ndarray | None,
+    out: Columns,
+) -> None:
+    """Fill the points chosen along one axis. If they are neighbors, nothing is copied."""
+    axis, positions = int(np.argmax(chosen.shape)), np.flatnonzero(chosen)
+    run = slice(positions[0], positions[-1] + 1)
+    along = run if run.stop - run.start == len(positions) else positions
+    index = (*[slice(None)] * axis, along)
+
+    def part(columns: Columns) -> Columns:
+        return {
+            name: array[index] if array.ndim > axis and array.shape[axis] > 1 else array
+            for name, array in columns.items()
+        }
+
+    targets = part(out)
+    if along is positions:
+        targets = {name: np.ascontiguousarray(array) for name, array in targets.items()}
+    selected = values.select({list(values.sizes)[axis]: along})
+    fill_results(selected, [part(stage) for stage in stages], needs, x, targets)
+    if along is positions:
+        for name, array in targets.items():
+            out[name][index] = array
 
 
 def _wanted(out: Mapping[str, np.ndarray], names: tuple[str, ...]) -> Columns:
@@ -70,9 +113,14 @@ def _input_causes(values: Values, b2: np.ndarray, face_width: np.ndarray) -> lis
     return causes
 
 
-def _solve(inputs: Columns, outputs: Columns, steps: int) -> list[np.ndarray]:
+def _solve(inputs: Columns, ratios: Columns, outputs: Columns, steps: int) -> list[np.ndarray]:
     """Stresses at the ends, and deflections. Returns the outputs if any value is not finite."""
-    if _wanted(outputs, _DEFLECTIONS):
+    if ratios:
+        sags = _wanted(outputs, _DEFLECTIONS)
+        stresses = {name: array for name, array in outputs.items() if name not in sags}
+        finite = not stresses or continuum.peaks(ratios, stresses, steps)
+        finite &= not (sags and _solve(inputs, {}, sags, steps))
+    elif _wanted(outputs, _DEFLECTIONS):
         finite = apply(deflection.deflections, bond.BOND, inputs, outputs, steps)
     else:
         both_ends = bool(_wanted(outputs, _FAR))
@@ -95,20 +143,26 @@ def _profiles(inputs: Columns, steps: int, x: np.ndarray, out: Columns) -> list[
 
 
 def _check_limits(
-    values: Values, inputs: Columns, steps: int, with_deflection: bool, checks: Columns
+    values: Values,
+    inputs: Columns,
+    ratios: Columns,
+    steps: int,
+    with_deflection: bool,
+    checks: Columns,
 ) -> list[np.ndarray]:
     names = [*_NEAR, *_FAR, *(["deflection"] if with_deflection else [])]
-    state = allocate([*names, "Ks"], inputs)
-    suspects = _solve(inputs, state, steps)
+    state = allocate([*names, "Ks"], inputs | ratios)
+    suspects = _solve(inputs, ratios, state, steps)
     if "load_factor" in checks:
         mechanical = _wanted(state, tuple(names))
         if inputs["prestress"].any() or inputs["thermal_strain"].any():
-            mechanical = allocate(names, inputs)
-            zero = np.zeros(())
-            _solve(inputs | {"prestress": zero, "thermal_strain": zero}, mechanical, steps)
+            mechanical = allocate(names, inputs | ratios)
+            unstrained = dict.fromkeys(("prestress", "thermal_strain"), np.zeros(()))
+            _solve(inputs | unstrained, ratios and ratios | unstrained, mechanical, steps)
         state |= {f"load_{name}": array for name, array in mechanical.items()}
     state |= {
-        "Kn": inputs["Kn"],
+        # The continuum theory's shear spring stores all the energy that a crack would release.
+        "Kn": np.array(np.inf) if ratios else inputs["Kn"],
         "tensile_strength": values.number("limits_tensile_strength"),
         "fracture_energy": values.number("limits_fracture_energy"),
         "deflection_limit": values.number("limits_deflection"),

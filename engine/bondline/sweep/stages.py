@@ -16,7 +16,8 @@ from bondline.sweep.materials import constants, homogenization, laminate
 
 _SECTION_SIZES = ("diameter", "wall_thickness", "area", "inertia", "centroid")
 _LOADS = "udl udl_from udl_to point point_at pair pair_at moment_left moment_right"
-_AT_ENDS = "length anchored clearance M_near V_near w_near M_far V_far w_far status"
+_AT_ENDS = """length anchored clearance M_near V_near w_near M_far V_far w_far overhang_near
+    overhang_far status"""
 _FOR_DEFLECTION = """peak_at M_peak moment_work plated_moment_work plated_lever lever_near lever_far
     slope_near slope_far"""
 
@@ -68,6 +69,7 @@ def _beam(values: Values, needs: Needs) -> Columns:
     inputs["lag_constant"] = _theory(values, "c1_constant")
     inputs["lag_per_shape_factor"] = _theory(values, "c1_per_shape_factor")
     names = ["beam_bending", "beam_axial", "y1", "beam_lag", "face_width", "status"]
+    names += ["E1", "bearing_width"]
     return evaluate(beam.beam_stiffness, beam.BEAM, inputs, names)
 
 

@@ -1,0 +1,188 @@
+"""The continuum theory: the peak stresses of plane-stress elasticity, in closed form.
+
+The shear equation of `bond` is solved with a softer spring, and each free end's value is then
+corrected for what a spring cannot know. Every term is a product of five ratios:
+
+    a⁴ = Ga/E2    p⁴ = Ga b2/(E1 b1)    r⁴ = t2/ta    o⁴ = E2/G2    h⁴ = ta/(2 y1)
+
+s = a/r measures the adhesive's thickness against the decay length: s² ≈ λ ta. No ratio depends on
+the loads, so the peaks are linear in them. docs/choosing-a-theory.md has the formulas.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bondline.mechanics.bond import free_end_slope, step_shear
+from bondline.mechanics.elementary import decay
+from bondline.mechanics.jit import inline, kernel, routine
+from bondline.mechanics.loads import STEPS
+from bondline.mechanics.tiles import Record, advance, lanes, tile_type
+
+
+class Coefficients(NamedTuple):
+    """Dimensionless, and fitted to finite elements by studies/continuum/fit.py."""
+
+    # The shear compliance, over ta/Ga.
+    adhesive: float = 1.073
+    free_edge: float = 3.545
+    half_plane: float = 11.93
+    plate_shear: float = 1.816
+    # Shear from the beam's strain, which stretches the adhesive too and comes with curvature.
+    stretch: float = 0.7757
+    stretch_relief: float = 0.643
+    thick_plate: float = 0.164
+    curvature: float = 0.6
+    # A half-plane passes load on over a longer length than a spring, unless the beam ends there.
+    long_transfer: float = 0.01487
+    overhang: float = 0.0657
+    # Peel over shear: the levers of the adhesive and of the plate, and the beam giving way.
+    adhesive_lever: float = 2.045
+    plate_lever: float = 0.704
+    plate_warping: float = 0.916
+    sinking: float = 0.44
+    deep_sinking: float = 0.0171
+    # Peel from the beam's strain.
+    contraction: float = 1.5
+    soft_contraction: float = 1.2
+    curvature_peel: float = 0.44
+
+
+FITTED = Coefficients()
+
+# Fourth roots are taken beforehand, over just the axes that each of them has.
+INPUTS = """unit_axial unit_bending unit_y2 t2 b2 prestress thermal_strain beam_bending beam_axial
+    y1 ta adhesive_lag length anchored M_near V_near w_near M_far V_far w_far"""
+CONTINUUM = tile_type(
+    f"""{INPUTS} Ga root_Ga root_ta inv_root_ta root_axial root_anisotropy root_t2 root_b2
+    root_face inv_root_depth exposure_near exposure_far
+    compliance per_strain per_force relief peel_ratio peel_per_strain
+    bending free_strain Ks lam inv_lam m reach steps_near steps_far spring_near spring_far
+    tau_end sigma_end tau_far_end sigma_far_end Kn""",
+    step_at=STEPS,
+    step_V=STEPS,
+    step_w=STEPS,
+)
+
+
+@routine
+def _factors(t: Record, count: int, c: Coefficients) -> None:
+    for i in range(count):
+        a, p = t.root_Ga[i] * t.root_axial[i], t.root_Ga[i] * t.root_b2[i] * t.root_face[i]
+        r, h = t.root_t2[i] * t.inv_root_ta[i], t.root_ta[i] * t.inv_root_depth[i]
+        o, h3 = t.root_anisotropy[i], h**3
+        inverse = 1 / (a * r * h3)
+        inv_r = inverse * a * h3
+        s, inv_s = a * inv_r, inverse * r * r * h3
+        # `give` compares the beam's face with the plate, and `lever` is about β t2.
+        give, lever = p * inv_s, a * r
+        softening = c.adhesive + (c.free_edge * s + c.half_plane * p**4) * s
+        t.compliance[i] = t.adhesive_lag[i] * (softening + c.plate_shear * a * (lever * o) ** 2)
+
+        shear = c.stretch + (c.thick_plate * p * r * r - c.stretch_relief) * give
+        t.per_strain[i] = t.Ga[i] * (shear + c.curvature * r * h3 * inv_s**2)
+        t.per_force[i] = c.long_transfer * p**3 * inverse * r
+        t.relief[i] = c.overhang * p * give
+
+        held = 1 / (1 + (c.sinking * p + c.deep_sinking * inv_s**2 * p * p) * (p * give) ** 2)
+        of_plate = (c.plate_lever + c.plate_warping * lever) * lever * o
+        t.peel_ratio[i] = held * (c.adhesive_lever * s * inv_r + of_plate)
+        peel = c.soft_contraction * a * s - c.contraction + c.curvature_peel * (r * h * inv_s) ** 2
+        t.peel_per_strain[i] = held * t.Ga[i] * peel
+
+
+@routine
+def _shear_spring(t: Record, count: int) -> None:
+    """λ and m of the bond equations, with the shear acting at the adhesive's mid-plane."""
+    for i in range(count):
+        b2, inv_area = t.b2[i], 1 / (t.t2[i] * t.b2[i])
+        axial = t.unit_axial[i] * inv_area * b2
+        t.bending[i] = t.unit_bending[i] * (inv_area * b2) ** 3
+        t.free_strain[i] = t.thermal_strain[i] - t.unit_axial[i] * t.prestress[i] * inv_area
+        arm = t.y1[i] + t.unit_y2[i] * t.t2[i] + t.ta[i]
+        both = t.bending[i] + b2 * t.beam_bending[i]
+        g = (arm - 0.5 * t.ta[i]) * t.bending[i] * t.beam_bending[i]
+        stiffness, slip = (axial + b2 * t.beam_axial[i]) * both + g * arm * b2, t.compliance[i]
+        root = 1 / math.sqrt(stiffness * slip * both)
+        t.lam[i], t.inv_lam[i] = stiffness * root, slip * both * root
+        t.Ks[i], t.m[i] = stiffness * both * root * root, g * slip * both * root * root
+
+
+@routine
+def _spring_at_ends(t: Record, count: int, steps: int) -> None:
+    """The spring's shear at both ends, each positive if it stretches the plate."""
+    for i in range(count):
+        t.reach[i] = decay(t.lam[i] * t.length[i])
+        t.steps_near[i] = t.steps_far[i] = 0.0
+    for step in range(STEPS):
+        if steps >> step & 1:
+            for i in range(count):
+                toward_near, toward_far = step_shear(t, i, step)
+                t.steps_near[i] += toward_near * decay(t.lam[i] * t.step_at[step, i])
+                t.steps_far[i] += toward_far * decay(t.lam[i] * (t.length[i] - t.step_at[step, i]))
+    for i in range(count):
+        reach, anchored = t.reach[i], t.anchored[i] != 0
+        near = free_end_slope(t, i, t.M_near[i], t.w_near[i]) * t.inv_lam[i]
+        far = free_end_slope(t, i, t.M_far[i], t.w_far[i]) * t.inv_lam[i]
+        returned = -t.m[i] * t.V_far[i] - t.steps_far[i] if anchored else far + t.steps_far[i]
+        echo = -reach * reach if anchored else reach * reach
+        leaving = (t.steps_near[i] - near + returned * reach) / (1 - echo)
+        t.spring_near[i] = t.m[i] * t.V_near[i] + 2 * leaving + near
+        t.spring_far[i] = -t.m[i] * t.V_far[i] - 2 * (t.steps_far[i] + leaving * reach) - far
+
+
+@inline
+def _peaks(
+    t: Record, i: int, spring: float, M: float, force_part: float, exposure: float
+) -> tuple[float, float]:
+    """Shear and peel at a free end. The corrections fade on a plate too short to develop them."""
+    developed = 1 - t.reach[i]
+    strain = developed * M * t.y1[i] * t.beam_bending[i]
+    transfer = developed * t.per_force[i] * force_part
+    tau = spring / (1 + t.relief[i] * exposure) + transfer + t.per_strain[i] * strain
+    return tau, t.peel_ratio[i] * (spring + transfer) + t.peel_per_strain[i] * strain
+
+
+@routine
+def _near_peaks(t: Record, count: int) -> None:
+    for i in range(count):
+        # With the steps' terms, this stays continuous as a force crosses the plate's end.
+        force_part = t.m[i] * t.V_near[i] + 2 * t.steps_near[i]
+        t.tau_end[i], t.sigma_end[i] = _peaks(
+            t, i, t.spring_near[i], t.M_near[i], force_part, t.exposure_near[i]
+        )
+
+
+@routine
+def _far_peaks(t: Record, count: int) -> None:
+    for i in range(count):
+        force_part = -t.m[i] * t.V_far[i] - 2 * t.steps_far[i]
+        tau, sigma = _peaks(t, i, t.spring_far[i], t.M_far[i], force_part, t.exposure_far[i])
+        t.tau_far_end[i] = 0.0 if t.anchored[i] != 0 else -tau
+        t.sigma_far_end[i] = 0.0 if t.anchored[i] != 0 else sigma
+
+
+@routine
+def _peel_spring(t: Record, count: int) -> None:
+    """The Kn whose β gives the same peel over shear, 2β (y2 + ta/2). It shapes the profile."""
+    for i in range(count):
+        beta = t.peel_ratio[i] / (2 * t.unit_y2[i] * t.t2[i] + t.ta[i])
+        t.Kn[i] = 4 * beta**4 / (t.bending[i] + t.b2[i] * t.beam_bending[i])
+
+
+@kernel
+def peak_stresses(
+    walks: np.ndarray, tiles: np.ndarray, steps: int, near_only: bool, coefficients: Coefficients
+) -> None:
+    """The peaks at the plate's ends, and the springs that go with them."""
+    walk, t = walks[0], tiles[0]
+    while advance(walk):
+        count = lanes(walk)
+        _factors(t, count, coefficients)
+        _shear_spring(t, count)
+        _spring_at_ends(t, count, steps)
+        _near_peaks(t, count)
+        if not near_only:
+            _far_peaks(t, count)
+            _peel_spring(t, count)

@@ -1,0 +1,86 @@
+"""The continuum theory's place in a chunk: its kernel's inputs, and its fitted range."""
+
+import numpy as np
+
+from bondline.mechanics import continuum
+from bondline.mechanics.tiles import apply
+from bondline.study.outputs import Status
+from bondline.sweep.columns import Columns, allocate, flags
+
+# What the stages give for this theory alone.
+OWN_COLUMNS = ("E1", "bearing_width", "overhang_near", "overhang_far")
+
+_NEAR = {"tau_end", "sigma_end"}
+# A value typed as a bound may miss it by rounding on its way here.
+_SLACK = 1e-9
+
+
+def with_ratios(inputs: Columns, own: Columns) -> Columns:
+    """The inputs of the continuum kernel, each over just its own axes."""
+    Ga, depth = inputs["ta"] / inputs["adhesive_lag"], 2 * inputs["y1"]
+    powers = {
+        "root_Ga": Ga,
+        "root_ta": inputs["ta"],
+        "inv_root_ta": 1 / inputs["ta"],
+        "root_axial": inputs["unit_axial"],
+        "root_anisotropy": inputs["unit_shear"] / inputs["unit_axial"],
+        "root_t2": inputs["t2"],
+        "root_b2": inputs["b2"],
+        "root_face": 1 / (own["E1"] * own["bearing_width"]),
+        "inv_root_depth": 1 / depth,
+    }
+    columns: Columns = {name: np.sqrt(np.sqrt(value)) for name, value in powers.items()}
+    for end in ("near", "far"):
+        # 1 where the beam ends with the plate, and near 0 if it goes on for its depth.
+        columns[f"exposure_{end}"] = 1 / (1 + (3 * own[f"overhang_{end}"] / depth) ** 2)
+    shared = continuum.INPUTS.split()
+    columns |= {n: array for n, array in inputs.items() if n in shared or isinstance(n, tuple)}
+    return {name: np.asarray(array) for name, array in (columns | {"Ga": Ga}).items()}
+
+
+def peaks(
+    ratios: Columns,
+    outputs: Columns,
+    steps: int,
+    coefficients: continuum.Coefficients = continuum.FITTED,
+) -> bool:
+    """Fill `outputs`, and say if all their values are finite."""
+    near_only = outputs.keys() <= _NEAR
+    tile = continuum.CONTINUUM
+    return apply(continuum.peak_stresses, tile, ratios, outputs, steps, near_only, coefficients)
+
+
+def springs(ratios: Columns, steps: int) -> Columns:
+    """The inputs to change, so that the bond equations give this theory's profiles."""
+    ends = ["tau_end", "sigma_end", "tau_far_end", "sigma_far_end"]
+    found = allocate(["compliance", "Kn", *ends], ratios)
+    peaks(ratios, found, steps)
+    half = ratios["ta"] / 2
+    return {
+        "adhesive_lag": found["compliance"],
+        "Kn": found["Kn"],
+        # The shear acts at the adhesive's mid-plane.
+        "ta": np.asarray(half),
+        "unit_y2": np.asarray(ratios["unit_y2"] + half / ratios["t2"]),
+        **{(f"peak_{s}", 0): found[f"{s}_end"] for s in ("tau", "sigma")},
+        **{(f"peak_{s}", 1): found[f"{s}_far_end"] for s in ("tau", "sigma")},
+    }
+
+
+def outside_range(inputs: Columns, own: Columns) -> list[np.ndarray]:
+    """A status for each bound of the fitted range."""
+    depth = 2 * inputs["y1"]
+    bounds = (
+        (own["E1"], 15e3, 210e3),
+        (depth, 150, 800),
+        (1 / inputs["unit_axial"], 30e3, 400e3),
+        (1 / inputs["unit_shear"], 2.5e3, np.inf),
+        (inputs["t2"], 0.5, 12),
+        (inputs["b2"] / own["bearing_width"], 0.5, np.inf),
+        (inputs["Kn"] * inputs["ta"], 1e3, 13e3),
+        (inputs["ta"], 0.5, 5),
+    )
+    return [
+        flags((v < low * (1 - _SLACK)) | (v > high * (1 + _SLACK)), Status.OUTSIDE_FITTED_RANGE)
+        for v, low, high in bounds
+    ]
