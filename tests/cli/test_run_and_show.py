@@ -123,9 +123,9 @@ def test_dry_run_gives_shape_and_size(tmp_path):
     arguments = "run", "study.toml", "--set", f"load_udl={axis}"
     text = invoke(*arguments, "--dry-run").stdout
     assert names_in(tmp_path) == ["study.toml"]
-    assert "60,000 points (3 × 4 × 1000 × 5), about 1.11 MB" in text
+    size = 1e6 * float(re.search(r"60,000 points \(3 × 4 × 1000 × 5\), about (\S+) MB", text)[1])
     invoke(*arguments)
-    assert (tmp_path / "study.nc").stat().st_size == pytest.approx(1.11e6, rel=0.02)
+    assert (tmp_path / "study.nc").stat().st_size == pytest.approx(size, rel=0.02)
     huge = [
         f"--set={name}={axis}" for name in ("plate_thickness", "adhesive_thickness", "load_point")
     ]

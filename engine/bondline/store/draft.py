@@ -10,7 +10,7 @@ import hashlib
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -132,8 +132,11 @@ class Draft(ABC):
         """Get ready for writing."""
 
     @abstractmethod
-    def write(self, index: int, arrays: Arrays) -> None:
-        """Store a chunk. FileNotFoundError says that the draft was finished or replaced."""
+    def write(self, index: int, arrays: Arrays, checksum: Sequence[int] = ()) -> None:
+        """Store a chunk, with the checksum of its summary if the draft may be resumed.
+
+        FileNotFoundError says that the draft was finished or replaced.
+        """
 
     @abstractmethod
     def read(self, index: int) -> Arrays | None:

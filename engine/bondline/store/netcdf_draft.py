@@ -12,7 +12,7 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -24,6 +24,7 @@ from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from bondline.store.draft import AS_STORED, Draft, Manifest, blank, plain_text, with_coordinates
 from bondline.store.layout import Arrays, Layout, bytes_of, slabs
+from bondline.store.summary import summarize
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SKELETON = "coordinates.nc"
@@ -102,21 +103,19 @@ class NetcdfDraft(Draft):
                 file.truncate(self._size)
             _reserve(file.fileno(), self._size)
 
-    def write(self, index: int, arrays: Arrays) -> None:
-        checks = []
+    def write(self, index: int, arrays: Arrays, checksum: Sequence[int] = ()) -> None:
         with self._data.open("r+b") as file:
             for name, variable in self.layout.variables.items():
                 values = np.ascontiguousarray(arrays[name], variable.dtype).reshape(-1)
-                checks += _checksum(values)
                 for offset, part in self._pieces(index, name):
                     file.seek(offset)
                     file.write(values[part].data)
         # The line starts afresh, in case a full disk has cut the one before it short.
         with self._journal.open("ab") as journal:
-            journal.write(f"\n{[index, *checks]}".encode())
+            journal.write(f"\n{[index, *checksum]}".encode())
 
     def read(self, index: int) -> Arrays | None:
-        arrays, checks = {}, []
+        arrays = {}
         with self._data.open("rb") as file:
             for name, variable in self.layout.variables.items():
                 arrays[name] = np.zeros(self.layout.shape(index, name), variable.dtype)
@@ -124,8 +123,8 @@ class NetcdfDraft(Draft):
                 for offset, part in self._pieces(index, name):
                     file.seek(offset)
                     file.readinto(values[part].data)
-                checks += _checksum(values)
-        return arrays if checks == self._recorded.get(index) else None
+        intact = summarize(self.layout, index, arrays).checksum == self._recorded.get(index)
+        return arrays if intact else None
 
     def publish(self, path: Path, *, replace: bool) -> None:
         age = time.time() - (self.folder / self.MANIFEST).stat().st_mtime
@@ -234,12 +233,6 @@ def _lay_out(
                     f"netCDF4 {netCDF4.__version__} lays out files in an unknown way. Write Zarr."
                 )
     return offsets
-
-
-def _checksum(values: np.ndarray) -> list[int]:
-    """What a crashed machine had not yet written reads as zeros, which the count always shows."""
-    words = values.view(f"u{values.itemsize}")
-    return [int(np.count_nonzero(words)), int(words.sum(dtype=words.dtype))]
 
 
 def _reserve(descriptor: int, size: int) -> None:

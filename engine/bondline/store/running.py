@@ -185,7 +185,7 @@ class _Run:
         def collect(index: int, summary: Any) -> None:
             if here:
                 summary, arrays = summary
-                draft.write(index, arrays)
+                draft.write(index, arrays, summary.checksum)
             self.summary.add(summary)
             self.outcome.computed += 1
             self.outcome.points_computed += summary.points
@@ -233,7 +233,7 @@ def _compute(block: Block, layout: Layout, index: int) -> tuple[Summary, Arrays]
 
 def _compute_and_write(block: Block, draft: Draft, index: int) -> Summary:
     summary, arrays = _compute(block, draft.layout, index)
-    draft.write(index, arrays)
+    draft.write(index, arrays, summary.checksum)
     return summary
 
 

@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from bondline.store.layout import Arrays, Layout
+from bondline.store.scan import scan
 from bondline.study.outputs import INVALID
 
 
@@ -18,7 +20,11 @@ class Extreme(NamedTuple):
 
 @dataclass
 class Summary:
-    """Extremes are of the finite values. Of equal ones the first in the cube is kept."""
+    """Extremes are of the finite values. Of equal ones the first in the cube is kept.
+
+    Only a single chunk has a `checksum`. It counts the nonzero values, so it always tells when
+    some read as zeros, as those do that a crashed machine had not yet written.
+    """
 
     points: int = 0
     invalid: int = 0
@@ -26,6 +32,7 @@ class Summary:
     infinite: Counter[str] = field(default_factory=Counter)
     lowest: dict[str, Extreme] = field(default_factory=dict)
     highest: dict[str, Extreme] = field(default_factory=dict)
+    checksum: list[int] = field(default_factory=list)
 
     def add(self, other: "Summary") -> None:
         self.points += other.points
@@ -43,35 +50,25 @@ def _keep_extremes(kept: dict[str, Extreme], new: Mapping[str, Extreme], sign: i
 
 
 def summarize(layout: Layout, index: int, arrays: Arrays) -> Summary:
-    """The summary of one chunk, in a few vectorized passes while it is still in the cache."""
+    """The summary of one chunk, best taken while it is still in the cache."""
     status = np.asarray(arrays["status"]).reshape(-1)
     summary = Summary(points=status.size)
     if present := int(np.bitwise_or.reduce(status)):
         summary.invalid = int(np.count_nonzero(status & int(INVALID)))
         for flag in (1 << bit for bit in range(present.bit_length()) if present >> bit & 1):
             summary.flags[flag] = int(np.count_nonzero(status & flag))
-    for name, array in arrays.items():
+    summary.checksum += chain.from_iterable(sorted(summary.flags.items()))
+    for name in layout.variables:
         if name == "status":
             continue
-        values = np.asarray(array).reshape(-1)
-        places = _places_of_extremes(values)
-        if places and np.isinf(values[places]).any():
-            infinite = np.isinf(values)
-            summary.infinite[name] = int(np.count_nonzero(infinite))
-            places = _places_of_extremes(np.where(infinite, np.nan, values))
+        array = np.asarray(arrays[name])
+        found = scan(array)
+        summary.checksum += [found.nonzero, found.total]
+        summary.infinite[name] = found.infinite
         corner = [part.start for part in layout.slices(index, name)]
-        for place, extremes in zip(places, (summary.lowest, summary.highest), strict=False):
-            inside = np.unravel_index(place, np.shape(array))
-            where = tuple(int(start + step) for start, step in zip(corner, inside, strict=True))
-            extremes[name] = Extreme(float(values[place]), where)
+        for place, extremes in ((found.lowest, summary.lowest), (found.highest, summary.highest)):
+            if place >= 0:
+                inside = np.unravel_index(place, array.shape)
+                where = tuple(int(start + step) for start, step in zip(corner, inside, strict=True))
+                extremes[name] = Extreme(float(array[inside]), where)
     return summary
-
-
-def _places_of_extremes(values: np.ndarray) -> list[int]:
-    """Where the least and the greatest number are; nothing if all are NaN."""
-    lowest = int(values.argmin())
-    if not np.isnan(values[lowest]):
-        return [lowest, int(values.argmax())]
-    # argmin stops at a NaN, and nanargmin copies the array.
-    ends = np.fmin.reduce(values), np.fmax.reduce(values)
-    return [int((values == end).argmax()) for end in ends if not np.isnan(end)]

@@ -9,7 +9,7 @@ import math
 import secrets
 import shutil
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -96,7 +96,7 @@ class ZarrDraft(Draft):
             self._workspace.rmdir()
             raise FileNotFoundError(self.folder)
 
-    def write(self, index: int, arrays: Arrays) -> None:
+    def write(self, index: int, arrays: Arrays, checksum: Sequence[int] = ()) -> None:
         # The status goes last, so that a point never looks valid before its values are there.
         for name in sorted(self.layout.variables, key=lambda name: name == "status"):
             dtype, shape = self.layout.variables[name].dtype, self.layout.shape(0, name)
