@@ -4,7 +4,9 @@ Each public module here holds one subcommand, as `command`. They import heavy li
 their functions, so that `--help` answers at once.
 """
 
+import io
 import pkgutil
+import sys
 import warnings
 from importlib import import_module
 from typing import Any
@@ -21,6 +23,8 @@ class _BadInput(click.ClickException):
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+            sys.stdout.reconfigure(errors="backslashreplace")  # A code page may lack a letter.
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             try:
