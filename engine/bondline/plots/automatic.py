@@ -81,9 +81,15 @@ def _evident_kind(
         return "profile"
     if not variables and not options["worst"] and (ratio := [n for n in RATIOS if n in cube]):
         selection = Selection(cube, ratio[:1], options["at"])
-        if "sample" in selection.free and selection.candidates():
+        if "sample" in selection.free and selection.candidates() and _has_valid_sample(selection):
             return "fragility"
     return "line" if options["by"] else None
+
+
+def _has_valid_sample(selection: Selection) -> bool:
+    """Judged at one point of the grid. Without one, curves and their caption tell more."""
+    selection.hold_all_but("sample")
+    return bool(selection.cube[selection.names[0]].notnull().any())
 
 
 def _draw_kind(

@@ -51,7 +51,7 @@ class Selection:
         # The distances of a computed profile suit the design that is held, so that comes first.
         later = {name: value for name, value in (at or {}).items() if name == "x"}
         self._narrow({name: value for name, value in (at or {}).items() if name != "x"})
-        self.cube, self._remarks = with_results(self.cube, names)
+        self.cube, self._remarks = with_results(self.cube, names, later.get("x"))
         self._narrow(later)
         used = {dim for name in names for dim in self.cube[name].dims}
         self.cube = self.cube.drop_dims([dim for dim in self.cube.dims if dim not in used])

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,6 +12,7 @@ from bondline.errors import InputError
 from bondline.store.folders import PathLike
 from bondline.store.opening import looks_like_cube, open_cube
 from bondline.study.outputs import OUTPUTS
+from bondline.study.settings import POSITIONS
 from bondline.study.study import Study
 from bondline.sweep import sweep
 
@@ -55,14 +57,16 @@ def results(
     return names[: panels or _MOST_PANELS]
 
 
-def with_results(cube: xr.Dataset, names: list[str]) -> tuple[xr.Dataset, list[str]]:
+def with_results(
+    cube: xr.Dataset, names: list[str], distances: Any = None
+) -> tuple[xr.Dataset, list[str]]:
     """The cube with these results, and a note if its study has to supply some of them."""
     missing = [name for name in names if name not in cube]
     if not missing:
         return cube, []
     study, x = Study.from_cube(cube), None
     if any(OUTPUTS[name].profile for name in missing):
-        x = np.atleast_1d(cube["x"]) if "x" in cube.coords else _near_the_end(study, cube)
+        x = np.atleast_1d(cube["x"]) if "x" in cube.coords else _distances(study, cube, distances)
     added = _same_points(sweep(study.replace(output_variables=missing, output_x=x)), cube)
     if lost := [dim for dim in added.dims if dim not in cube.dims and dim != "x"]:
         raise InputError(
@@ -88,11 +92,21 @@ def _same_points(whole: xr.Dataset, part: xr.Dataset) -> xr.Dataset:
     return whole
 
 
-def _near_the_end(study: Study, cube: xr.Dataset) -> np.ndarray:
-    """Distances that span the shear concentration of a typical design, densest at the end."""
+def _distances(study: Study, cube: xr.Dataset, wanted: Any) -> Any:
+    """Those that are wanted. A range is filled, most densely at its start."""
+    if not isinstance(wanted, slice | None):
+        return wanted
+    start, stop = (wanted.start, wanted.stop) if wanted else (None, None)
+    start = float(POSITIONS.check(start or 0))
+    stop = start + _reach(study, cube) if stop is None else float(POSITIONS.check(stop))
+    return np.unique(np.interp(np.linspace(0, 1, 401) ** 2, (0, 1), (start, stop)))
+
+
+def _reach(study: Study, cube: xr.Dataset) -> float:
+    """The length of the shear concentration in a typical design."""
     probe = _same_points(sweep(study.replace(output_variables="tau", output_x=_PROBE)), cube)
     tau = probe["tau"].isel({dim: n // 2 for dim, n in probe.sizes.items() if dim != "x"})
     slope = np.abs(np.diff(tau.to_numpy()) / np.diff(_PROBE))
     settled = ~(slope > 0.02 * slope[0])
     reach = _PROBE[1:][settled.argmax()] if slope[0] > 0 else 100
-    return max(reach, 50) * np.linspace(0, 1, 201) ** 2
+    return max(float(reach), 50)

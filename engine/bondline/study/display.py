@@ -8,6 +8,7 @@ import numpy as np
 
 from bondline.study.dimensions import Label
 from bondline.study.inputs import Input
+from bondline.study.keys import TABLES
 from bondline.study.parameters import declared
 from bondline.study.settings import Request
 from bondline.study.sketch import as_svg, sketch
@@ -39,12 +40,12 @@ def _rows(values: Values, labels: Mapping[str, Label]) -> Iterator[tuple[str, ..
     def along(dim: str | None, name: str) -> str:
         return f"{'its own axis' if dim == name else dim} ({values.sizes[dim]:,})" if dim else ""
 
-    for name in _DEFAULTS_SHOWN:
-        if name not in values.inputs:
-            yield name, declared(name).long_name, f"{declared(name).default} (default)", "", ""
-    for name, entry in values.inputs.items():
-        unit = readable_unit(entry.parameter.unit or "")
-        yield name, entry.parameter.long_name, _value(entry), unit, along(entry.dim, name)
+    names = dict.fromkeys([*_DEFAULTS_SHOWN, *values.inputs])
+    for name in sorted(names, key=lambda name: TABLES.index(name.split("_")[0])):
+        parameter, entry = declared(name), values.inputs.get(name)
+        value = _value(entry) if entry else f"{parameter.default} (default)"
+        unit = readable_unit(parameter.unit or "")
+        yield name, parameter.long_name, value, unit, along(entry.dim if entry else None, name)
     for name, label in labels.items():
         yield name, "label", _listing(label.values), readable_unit(label.unit), along(label.dim, "")
 

@@ -15,11 +15,11 @@ from bondline.study.parameters import declared
 from bondline.study.values import Values
 from bondline.study.wording import readable_value, with_unit
 
-WIDTH, HEIGHT = 680, 250
+WIDTH, BOTTOM = 680, 250
 # Mid tones, which show on light and dark pages. Ink takes the color of the page's text.
 INK, BEAM, PLATE, ADHESIVE, LOAD = "currentColor", "#8888884d", "#2b8cd0", "#e69f00", "#e0651a"
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 60, 520, 106, 146
+_LEFT, _RIGHT, _TOP, _SOFFIT = 60, 520, 106, 146
 _SECTION_CENTER = 622
 _GLUE, _PLATE = 3, 6
 
@@ -50,6 +50,12 @@ def sketch(values: Values) -> list[Item]:
     return list(_Design(values).items())
 
 
+def top_of(items: Sequence[Item]) -> float:
+    """Loads decide how high a sketch reaches."""
+    tops = (i.y - 12 if isinstance(i, Text) else min(y for _, y in i.points) for i in items)
+    return min(tops) - 4
+
+
 def as_svg(items: Sequence[Item]) -> str:
     parts = []
     for item in items:
@@ -62,8 +68,9 @@ def as_svg(items: Sequence[Item]) -> str:
             points = " ".join(f"{x:.1f},{y:.1f}" for x, y in item.points)
             tag = "polyline" if item.fill == "none" else "polygon"
             parts.append(f'<{tag} points="{points}" stroke="{item.stroke}" fill="{item.fill}"/>')
+    top = top_of(items)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
+        f'<svg viewBox="0 {top:.0f} {WIDTH} {BOTTOM - top:.0f}" width="{WIDTH}" '
         'style="max-width:100%;height:auto" font-family="sans-serif" font-size="12" role="img" '
         f'aria-label="Sketch of the beam, its plate and its loads">{"".join(parts)}</svg>'
     )
@@ -114,10 +121,10 @@ class _Design:
 
     def face(self, near: float, far: float) -> tuple[float, float]:
         """Heights at these distances from the plated face."""
-        return (_TOP - near, _TOP - far) if self.cantilever else (_BOTTOM + near, _BOTTOM + far)
+        return (_TOP - near, _TOP - far) if self.cantilever else (_SOFFIT + near, _SOFFIT + far)
 
     def items(self) -> Iterator[Item]:
-        yield _box(_LEFT, _RIGHT, _TOP, _BOTTOM, BEAM, INK)
+        yield _box(_LEFT, _RIGHT, _TOP, _SOFFIT, BEAM, INK)
         yield from self.supports()
         yield from self.plate()
         yield from self.loads()
@@ -130,13 +137,13 @@ class _Design:
 
     def supports(self) -> Iterator[Item]:
         if self.cantilever:
-            yield Shape([(_RIGHT, _TOP - 26), (_RIGHT, _BOTTOM + 22)])
-            for y in range(_TOP - 26, _BOTTOM + 22, 9):
+            yield Shape([(_RIGHT, _TOP - 26), (_RIGHT, _SOFFIT + 22)])
+            for y in range(_TOP - 26, _SOFFIT + 22, 9):
                 yield Shape([(_RIGHT, y + 8), (_RIGHT + 9, y)])
             return
         for x, roller in ((_LEFT, 0), (_RIGHT, 4)):
-            foot = _BOTTOM + 18
-            yield Shape([(x, _BOTTOM), (x - 10, foot), (x + 10, foot)], fill=BEAM)
+            foot = _SOFFIT + 18
+            yield Shape([(x, _SOFFIT), (x - 10, foot), (x + 10, foot)], fill=BEAM)
             yield Shape([(x - 15, foot + roller), (x + 15, foot + roller)])
 
     def plate(self) -> Iterator[Item]:
@@ -151,7 +158,7 @@ class _Design:
         label = f"{kind} plate, {self.extent('plate_thickness')} thick".strip()
         if self.strongest("plate_prestress"):
             label += f", prestress {self.extent('plate_prestress')}"
-        yield Text((_LEFT + _RIGHT) / 2, _BOTTOM + (22 if self.cantilever else 27), label, PLATE)
+        yield Text((_LEFT + _RIGHT) / 2, _SOFFIT + (22 if self.cantilever else 27), label, PLATE)
         if length <= 0 or offset < 0 or offset + length > self.span * (1 + 1e-9):
             yield Text((_LEFT + _RIGHT) / 2, 208, "the plate does not fit on the span", LOAD)
             return
@@ -195,7 +202,7 @@ class _Design:
                 # Turning over the top toward midspan stretches the soffit.
                 yield from _moment(x, outward, over_top=(moment > 0) != self.cantilever)
                 text = f"{side} end moment {self.extent(f'load_moment_{side}')}"
-                yield Text(x + 30 * outward, 11, text, LOAD, "end" if outward > 0 else "start")
+                yield Text(x + 30 * outward, 0, text, LOAD, "end" if outward > 0 else "start")
 
     def section(self) -> Iterator[Item]:
         kind = self.word("beam_section")
@@ -205,7 +212,7 @@ class _Design:
         plate = self.number("plate_width")
         width = width if width > 0 else plate
         scale = 64 / max(depth, width, plate, 1e-300)
-        a, b, x, y = width * scale / 2, depth * scale / 2, _SECTION_CENTER, (_TOP + _BOTTOM) / 2
+        a, b, x, y = width * scale / 2, depth * scale / 2, _SECTION_CENTER, (_TOP + _SOFFIT) / 2
         if kind == "tube":
             turns = np.linspace(0, 2 * np.pi, 41)
             rings = [(r, turn) for r, way in ((a, 1), (0.8 * a, -1)) for turn in turns[::way]]
@@ -242,7 +249,7 @@ def _force(x: float, surface: float, length: float, downward: float) -> Iterator
 
 def _moment(x: float, outward: int, over_top: bool) -> Iterator[Item]:
     turns = np.linspace(-1.1, 1.1, 13) * (1 if over_top else -1)
-    middle = (_TOP + _BOTTOM) / 2
+    middle = (_TOP + _SOFFIT) / 2
     arc = [(x + outward * 30 * math.cos(t), middle - 26 * math.sin(t)) for t in turns]
     yield Shape(arc[:-1], LOAD)
     yield from _arrow(arc[-2], arc[-1], LOAD)
