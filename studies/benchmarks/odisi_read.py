@@ -23,7 +23,7 @@ from bondline import dfos
 sys.path.insert(0, str(Path(__file__).parents[1] / "fiber_optics"))
 from synthetic import Crack, as_measured, export_lines, profile
 
-GAGES, HEADER_LINES, REPEATS = 20_000, 9, 3
+GAGES, HEADER_LINES, REPEATS = 20_000, 9, 2
 
 
 def write(path: Path, megabytes: float) -> None:

@@ -42,7 +42,7 @@ class Crack:
 
     def strain(self, x: Floats) -> Floats:
         """Microstrain above the level."""
-        r = np.linspace(0, 5 * self.length, 25001)
+        r = np.union1d(np.linspace(0, 5 * self.length, 25001), 5)  # The model peaks at 5 mm.
         stress = SHAPES[self.shape](r, self.length)
         slope = stress / stress.max() * self.peak_stress / STRESS_PER_SLOPE
         fall = cumulative_trapezoid(slope, r, initial=0)

@@ -64,3 +64,12 @@ def test_missing_file_and_folder(tmp_path):
         read_text(tmp_path / "absent")
     with pytest.raises(InputError, match="folder"):
         read_text(tmp_path)
+
+
+def test_a_guessed_code_page_never_garbles_ascii(tmp_path):
+    path = tmp_path / "names.txt"
+    path.write_bytes("Name:\tPoutre é 1\n蛤讲动豺\t0.5\n".encode("gbk"))
+    with pytest.warns(BondlineWarning, match="not UTF-8"):
+        text = read_text(path)
+    assert text.startswith("Name:\tPoutre ")
+    assert text.endswith("\t0.5\n")

@@ -12,7 +12,7 @@ from bondline.dfos.shapes import BEND, FLAT, KINK, KNEE, SCALE, SKEW
 
 FEWEST_GAGES = 7
 # What a further parameter must take off chi-square to be believed.
-EVIDENCE = 10.0
+EVIDENCE = 14.0
 # Each such step in chi-square divides a shape's weight by e. Likelihood alone would make it 2,
 # but none of the shapes is quite the true one.
 _WEIGHT_STEP = 4.0
@@ -63,10 +63,10 @@ class _Problem:
     one_sided: bool
 
     def solve(self) -> Peak:
-        families = [self._candidates(family) for family in _FAMILIES]
-        least = min(fit.squares for candidates in families for fit, _ in candidates)
+        candidates = [each for family in _FAMILIES for each in self._candidates(family)]
+        least = min(fit.squares for fit, _ in candidates)
         variance = max(least / len(self.x), 1e-12)
-        straight = min(fit.squares for each in families for fit, _ in each if not fit.has_kink)
+        straight = min(fit.squares for fit, _ in candidates if not fit.has_kink)
 
         def cost(candidate: tuple[Fit, int]) -> float:
             fit, extras = candidate
@@ -78,10 +78,9 @@ class _Problem:
             # A tail costs as much as a parameter: one that noise made up would widen the zone.
             return fit.squares / variance + EVIDENCE * (extras + fit.has_tail)
 
-        best = [min(candidates, key=cost) for candidates in families]
-        costs = np.array([cost(candidate) for candidate in best])
+        costs = np.array([cost(candidate) for candidate in candidates])
         weights = np.maximum(np.exp((costs.min() - costs) / _WEIGHT_STEP) - _LEAST_WEIGHT, 0)
-        weighted = zip(weights / weights.sum(), best, strict=True)
+        weighted = zip(weights / weights.sum(), candidates, strict=True)
         return Peak([(weight, fit) for weight, (fit, _) in weighted if weight])
 
     def _candidates(self, family: _Family) -> list[tuple[Fit, int]]:

@@ -43,6 +43,8 @@ def conversion(name: str, given: str, wanted: str) -> float:
         if (factor := microstrain_per(given)) is None:
             raise InputError(f"{name} is in '{given}', which is not a unit of strain.")
         return factor
+    if wanted == "mm" and given.lower() in ("m", "cm", "mm", "in", "ft"):
+        given = given.lower()  # Headings come in capitals too, and no fiber is measured in Mm.
     try:
         return unit_factor(given, wanted)
     except InputError as error:

@@ -1,6 +1,7 @@
 """From crack widths to bond stress through the user's curve, and back to calibrate α."""
 
 import os
+import re
 import warnings
 from typing import Any, TypeAlias
 
@@ -153,6 +154,9 @@ def curve_points(curve: Curve) -> tuple[Floats, Floats]:
     else:
         raise InputError("A curve is what `double_lap` returns, a dict {width: length}, or a file.")
     whole = np.isfinite(widths) & np.isfinite(lengths)
+    if count := np.count_nonzero(~whole):
+        message = f"{count} of the curve's {len(whole)} points lack a number, and are left out."
+        warnings.warn(message, BondlineWarning, stacklevel=4)
     widths, lengths = widths[whole], lengths[whole]
     distinct, group = np.unique(widths, return_inverse=True)
     if len(distinct) < 2 or widths.min() < 0 or lengths.min() < 0:
@@ -164,9 +168,12 @@ def curve_points(curve: Curve) -> tuple[Floats, Floats]:
 
 def _read_points(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
     table = read_table(path)
-    if len(table.columns) != 2:
-        raise InputError(f"{table.source}: a curve has two columns, crack width and length.")
-    columns = sorted(table.columns, key=lambda column: "length" in column.name.lower())
+    columns = list(table.columns)
+    if len(columns) != 2:
+        columns = [each for each in columns if re.search("width|length", each.name.lower())]
+    if len(columns) != 2:
+        raise InputError(f"{table.source}: a curve has two columns, 'width' and 'length'.")
+    columns.sort(key=lambda column: "length" in column.name.lower())
     widths, lengths = (
         table.numbers(column) * conversion(f"Column '{column.heading}'", column.unit or "mm", "mm")
         for column in columns

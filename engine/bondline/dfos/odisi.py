@@ -110,6 +110,10 @@ def _list_readings(
             if quantity.lower() not in ("strain", "microstrain"):
                 raise InputError(f"{place} holds '{quantity}', which is not strain.")
             readings[number] = _timestamp(stamp, place)
+            # A row of the wrong length is damage, even among readings that are not chosen.
+            if line.count(header.delimiter) != LEADING_CELLS + len(header.x) - 1:
+                values = np.empty(len(header.x))
+                parse_row(line.rstrip("\x1a"), header.delimiter, header.decimal, values, place)
         elif stamp.lower() != "tare" and "quality" not in f"{stamp} {kind}".lower():
             raise InputError(f"{place}: this is not a reading: {line[:50].strip()!r}.")
     if not readings:

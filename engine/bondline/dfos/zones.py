@@ -128,7 +128,7 @@ def _refit_free_flank(x: Floats, strain: Floats, site: Site, side: int, room: Fl
     half_width = max(np.abs(x[lower] - site.position).min(), x[1] - x[0])
     flank = fit_flank(x, strain, site.position, half_width)
     gain = np.sum((strain - site.peak.strain(x)) ** 2) - flank.squares
-    if gain > 1.5 * EVIDENCE * flank.squares / len(x):
+    if gain > EVIDENCE * flank.squares / len(x):
         site.flanks[side], site.zone[side] = flank, flank.feet()[side]
 
 

@@ -121,5 +121,8 @@ def _likeliest_code_page(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b"\n".join(re.findall(rb"[^\n,;\t]*[\x80-\xff][^\n,;\t]*", data))).best()
-    return best.encoding if best else "cp1252"
+    guesses = from_bytes(b"\n".join(re.findall(rb"[^\n,;\t]*[\x80-\xff][^\n,;\t]*", data)))
+    # A few words can pass for UTF-16 or EBCDIC, which would garble the numbers around them.
+    probe = b"Az 0.9,;\t\n"
+    names = (guess.encoding for guess in guesses)
+    return next((n for n in names if probe.decode(n, "replace") == probe.decode()), "cp1252")
