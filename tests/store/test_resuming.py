@@ -173,6 +173,13 @@ def test_a_zarr_cube_without_its_labels_is_refused(tmp_path, lost):
     assert_holds(path, grid())
 
 
+def test_an_unfinished_zarr_cube_with_a_truncated_manifest_is_refused(tmp_path, watch):
+    watch.interrupt(grid(), tmp_path / "cube.zarr", 5)
+    os.truncate(tmp_path / "cube.zarr" / "status" / "bondline.json", 20)
+    with pytest.raises(InputError, match="damaged"):
+        bondline.open_cube(tmp_path / "cube.zarr")
+
+
 @pytest.mark.parametrize("replacing", [False, True])
 def test_shards_fill_one_cube_in_any_order(tmp_path, watch, replacing):
     path = tmp_path / "cube.zarr"

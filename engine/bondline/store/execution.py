@@ -1,5 +1,7 @@
 """Running one task a chunk through Dask: on threads here, or on a distributed cluster."""
 
+import logging
+import signal
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -112,10 +114,14 @@ def connected(address: str) -> Iterator[Any]:
             f"No Dask scheduler answers at {address} ({error}). Give the address that it prints, "
             "such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    try:
         if not client.nthreads():
             print(f"The scheduler at {address} has no workers yet. Waiting.", file=sys.stderr)
         yield client
+    finally:
+        # Closing logs a traceback if the scheduler has gone, which the run has reported already.
+        with _distributed().utils.silence_logging_cmgr(logging.CRITICAL):
+            client.close()
 
 
 @contextmanager
@@ -130,9 +136,15 @@ def local_cluster(processes: int, threads: int) -> Iterator[Any]:
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.ERROR,
     )
     with cluster, distributed.Client(cluster) as client:
+        client.run(_leave_interrupts_to_the_parent)
         yield client
+
+
+def _leave_interrupts_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _distributed() -> Any:

@@ -37,7 +37,7 @@ def export(
     path, suffix = folders.local_path(output), folders.suffix_of(output, SUFFIXES)
 
     def is_in_the_way() -> bool:
-        if taken := is_taken(path):
+        if taken := is_taken(path) if suffix == ".zarr" else path.exists():
             check_replaceable(path, str(output), folder=suffix == ".zarr")
             if not overwrite:
                 raise InputError(f"{output} exists. {REPLACE}")

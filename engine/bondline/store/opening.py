@@ -112,8 +112,10 @@ def open_plain(path: Path) -> xr.Dataset:
         refuse_newer_format(cube.attrs.get("format_version"), path)
         if "status" not in cube or not all(name in cube.attrs for name in _CUBE_ATTRIBUTES):
             raise InputError(f"{path} is not a bondline cube: it lacks the study or the status.")
-        if ZarrDraft.load(path) and (lost := lost_coordinates(path, cube)):
-            raise _damaged(path, f"the values of {lost[0]} are lost")
+        if (path / ZarrDraft.MANIFEST).exists():
+            lost = lost_coordinates(path, cube) if ZarrDraft.load(path) else [ZarrDraft.MANIFEST]
+            if lost:
+                raise _damaged(path, f"{lost[0]} cannot be read")
     except InputError:
         cube.close()
         raise

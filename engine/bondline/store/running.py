@@ -127,7 +127,7 @@ def fill(target: Target, shard: Shard | None, threads: int | None, progress: boo
         target.tidy()
         outcome.missing, outcome.summary = 0, None
     except (OSError, CancelledError) as error:
-        reason = getattr(error, "strerror", None) or str(error) or "the cluster has gone"
+        reason = (error.strerror or error) if isinstance(error, OSError) else "the cluster has gone"
         failure = OSError(
             f"{target.name} is unfinished: {reason}. Finished chunks are kept; run the same "
             "command again to resume."

@@ -34,6 +34,7 @@ class Target:
         elif sharded:
             raise InputError("Several jobs cannot write one netCDF file. Give shards a .zarr cube.")
         else:
+            check_replaceable(self.path, self.name, folder=False)
             self.layout = Layout(self.layout.variables, writable_chunks(self.layout))
         if "cases_file" in plan.study._entries:
             folders.refuse_own_input(self.path, [plan.study._entries["cases_file"]])
