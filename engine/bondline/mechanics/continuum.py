@@ -25,28 +25,28 @@ class Coefficients(NamedTuple):
     """Dimensionless, and fitted to finite elements by studies/continuum/fit.py."""
 
     # The shear compliance, over ta/Ga.
-    adhesive: float = 1.073
-    free_edge: float = 3.545
-    half_plane: float = 11.93
-    plate_shear: float = 1.816
+    adhesive: float = 1.079
+    free_edge: float = 3.426
+    half_plane: float = 12.37
+    plate_shear: float = 1.731
     # Shear from the beam's strain, which stretches the adhesive too and comes with curvature.
-    stretch: float = 0.7757
-    stretch_relief: float = 0.643
-    thick_plate: float = 0.164
-    curvature: float = 0.6
+    stretch: float = 0.7563
+    stretch_relief: float = 0.6102
+    thick_plate: float = 0.1527
+    curvature: float = 0.5795
     # A half-plane passes load on over a longer length than a spring, unless the beam ends there.
-    long_transfer: float = 0.01487
-    overhang: float = 0.0657
+    long_transfer: float = 0.0152
+    overhang: float = 0.0703
     # Peel over shear: the levers of the adhesive and of the plate, and the beam giving way.
-    adhesive_lever: float = 2.045
-    plate_lever: float = 0.704
-    plate_warping: float = 0.916
-    sinking: float = 0.44
-    deep_sinking: float = 0.0171
+    adhesive_lever: float = 2.053
+    plate_lever: float = 0.6707
+    plate_warping: float = 0.8756
+    sinking: float = 0.7534
+    deep_sinking: float = 0.01435
     # Peel from the beam's strain.
-    contraction: float = 1.5
-    soft_contraction: float = 1.2
-    curvature_peel: float = 0.44
+    contraction: float = 1.547
+    soft_contraction: float = 1.244
+    curvature_peel: float = 0.4502
 
 
 FITTED = Coefficients()
@@ -85,7 +85,8 @@ def _factors(t: Record, count: int, c: Coefficients) -> None:
         t.per_force[i] = c.long_transfer * p**3 * inverse * r
         t.relief[i] = c.overhang * p * give
 
-        held = 1 / (1 + (c.sinking * p + c.deep_sinking * inv_s**2 * p * p) * (p * give) ** 2)
+        sunk = (c.sinking * p + c.deep_sinking * (o * give) ** 2) * (p * give) ** 2
+        held = o * o / (o * o + sunk)
         of_plate = (c.plate_lever + c.plate_warping * lever) * lever * o
         t.peel_ratio[i] = held * (c.adhesive_lever * s * inv_r + of_plate)
         peel = c.soft_contraction * a * s - c.contraction + c.curvature_peel * (r * h * inv_s) ** 2

@@ -7,6 +7,7 @@ from bondline.plots.effects import main_effects
 from bondline.plots.maps import heatmap
 from bondline.plots.probability import fragility, histogram
 from bondline.plots.saving import save
+from bondline.plots.verify import verification
 
 __all__ = [
     "fragility",
@@ -18,4 +19,5 @@ __all__ = [
     "profile",
     "save",
     "sensitivity",
+    "verification",
 ]

@@ -17,6 +17,11 @@ class BondStresses:
     tau: Array
     sigma: Array
 
+    def at(self, x: Array) -> tuple[Array, Array]:
+        """Shear and peel at other distances; NaN beyond the plate."""
+        on_plate = np.where(x <= self.x[-1] * (1 + 1e-9), x, np.nan)
+        return CubicSpline(self.x, self.tau)(on_plate), CubicSpline(self.x, self.sigma)(on_plate)
+
     def peaks(self, reach: float, *, far_end: bool = False) -> tuple[float, float]:
         """The largest shear and peel within `reach` of an end.
 

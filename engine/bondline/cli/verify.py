@@ -1,0 +1,135 @@
+"""`bondline verify`: points of a study by finite elements, with every theory beside them."""
+
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bondline.cli._settings import overwrite_option, set_option, study_with
+from bondline.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@click.command()
+@click.argument("source", metavar="STUDY")
+@click.option("-n", "--worst", default=3, show_default=True, help="How many points to solve.")
+@click.option(
+    "--by",
+    metavar="RESULT",
+    help="What makes a point worst. By default utilization, or without limits the end shear.",
+)
+@click.option(
+    "--sel",
+    "--at",
+    "values",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Choose among one value of an axis or label, several (2,4), or a range (2:6).",
+)
+@click.option(
+    "--isel", "positions", multiple=True, metavar="NAME=INDEX", help="The same by position, from 0."
+)
+@click.option("-o", "--output", metavar="FILE", help="Save peaks and profiles as .nc.")
+@click.option("--figure", metavar="FILE", help="Draw the profiles as .png, .svg or .pdf.")
+@set_option
+@overwrite_option
+def command(
+    source: str,
+    worst: int,
+    by: str | None,
+    values: tuple[str, ...],
+    positions: tuple[str, ...],
+    output: str | None,
+    figure: str | None,
+    settings: tuple[str, ...],
+    overwrite: bool,
+) -> None:
+    """Check a study's worst points with finite elements.
+
+    Each point is solved in plane stress, in a few seconds, and its peak stresses are printed
+    beside those of every theory.
+    """
+    from bondline.analysis.verify import choose, compare
+
+    place = _checked_output(output, overwrite, source) if output else None
+    if figure:
+        import matplotlib
+
+        matplotlib.use("agg")
+        from bondline.plots.saving import check_output, save
+        from bondline.plots.verify import verification
+
+        check_output(figure, overwrite, [source])
+    study = study_with(source, settings)
+    indices, solved = choose(study, values, positions, worst, by), count(1)
+    result = compare(
+        study,
+        indices,
+        advance=lambda: click.echo(f"Solved {next(solved)} of {len(indices)}.", err=True),
+    )
+    click.echo("\n".join(_report(result)))
+    if place:
+        from bondline.store.folders import scratch_folder
+
+        with scratch_folder(place) as scratch:
+            result.to_netcdf(scratch / "result.nc")
+            (scratch / "result.nc").replace(place)
+        click.echo(f"Wrote {output}.", err=True)
+    if figure:
+        save(verification(result), figure, overwrite=overwrite)
+        click.echo(f"Wrote {figure}.", err=True)
+
+
+def _checked_output(output: str, overwrite: bool, source: str) -> Path:
+    from bondline.store import folders
+
+    folders.suffix_of(output, [".nc"])
+    place = folders.local_path(output)
+    folders.refuse_own_input(place, [source])
+    if place.exists() and not (overwrite and place.is_file()):
+        remedy = ", or replace it with --overwrite" if place.is_file() else ""
+        raise InputError(f"{output} exists. Name another output{remedy}.")
+    folders.check_room(place, 0, 0)
+    return place
+
+
+def _report(result: "xr.Dataset") -> Iterator[str]:
+    from bondline.analysis.verify import place_of
+    from bondline.study.outputs import CAUSES, Status
+
+    yield "Peak stresses in MPa, and their difference from finite elements."
+    for number in range(result.sizes["point"]):
+        point = result.isel(point=number)
+        # A label must not be able to steer the terminal.
+        place = "".join(each if each.isprintable() else " " for each in place_of(point))
+        yield from ("", f"Point {number}" + (f": {place}" if place else ""))
+        yield from _table(point)
+        yield f"  A finer mesh changed the peaks by {100 * point['mesh_error'].item():.2f} %."
+    if result["status"].any():
+        yield from ("", f"* {CAUSES[Status.OUTSIDE_FITTED_RANGE]}")
+
+
+def _table(point: "xr.Dataset") -> Iterator[str]:
+    """The far end is left out if it is anchored, or mirrors the near one."""
+    import numpy as np
+
+    from bondline.analysis.verify import PEAKS, REFERENCE
+
+    reference = point.sel(theory=REFERENCE)
+    near, far = np.abs([reference[name] for name in PEAKS]).reshape(2, 2)
+    shown = PEAKS if far.any() and not np.allclose(near, far, rtol=2e-3) else PEAKS[:2]
+    yield f"  {'':16}" + "".join(f"{name:>14}{'':8}" for name in shown).rstrip()
+    for theory in point["theory"].to_numpy():
+        row = point.sel(theory=theory)
+        line = f"  {theory + ' *' * bool(row['status']):16}"
+        for name in shown:
+            value, exact = row[name].item(), reference[name].item()
+            compared = exact and theory != REFERENCE
+            line += f"{value:14.4g}" + (
+                f"{100 * (value / exact - 1):+6.0f} %" if compared else " " * 8
+            )
+        yield line.rstrip()
