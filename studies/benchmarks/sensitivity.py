@@ -51,13 +51,18 @@ def lazy_cube(shape, points):
     return bondline.sweep(study.replace(plate_k=2, output_variables=["tau_end"], **axes))
 
 
+def clocks():
+    """Elapsed time, and processor time, which other programs disturb less."""
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 def measure(job, shape, points):
     warnings.simplefilter("ignore", bondline.BondlineWarning)
     JOBS[job](lazy_cube(shape, 1e6))  # Load the compiled kernels.
     cube = lazy_cube(shape, points)
-    start = time.perf_counter()
+    start = clocks()
     JOBS[job](cube)
-    seconds = time.perf_counter() - start
+    seconds = clocks() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return cube["tau_end"].size, seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -67,15 +72,16 @@ def main():
     parser.add_argument("--points", type=float, default=1e9)
     parser.add_argument("--shape", choices=SHAPES, action="append")
     options = parser.parse_args()
-    print("| Cube | Points | Job | Seconds | Against the mean | Peak MiB |")
-    print("|---|---|---|---|---|---|")
+    print("| Cube | Points | Job | Elapsed s | / mean | CPU s | / mean | Peak MiB |")
+    print("|---|---|---|---|---|---|---|---|")
     for shape in options.shape or SHAPES:
         times = {}
         for job in JOBS:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 size, times[job], peak = pool.submit(measure, job, shape, options.points).result()
-            figures = f"{times[job]:.1f} | {times[job] / times['mean']:.2f} | {peak:.0f}"
-            print(f"| {shape} | {size:.2e} | {job} | {figures} |", flush=True)
+            pairs = zip(times[job], times[job] / times["mean"], strict=True)
+            figures = " | ".join(f"{seconds:.1f} | {ratio:.2f}" for seconds, ratio in pairs)
+            print(f"| {shape} | {size:.2e} | {job} | {figures} | {peak:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

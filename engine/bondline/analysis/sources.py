@@ -64,5 +64,5 @@ def explain_missing(name: Hashable, missing: int, points: int, statuses: Counter
     why = "; ".join(f"{count:,}: {text}" for text, count in causes.most_common())
     return (
         f"{name} has no finite value at {missing:,} of {points:,} points "
-        f"({100 * missing / points:.3g} %{', of which ' + why if why else ''})."
+        f"({100 * missing / points:.3g} %).{f' By cause, {why}.' if why else ''}"
     )
