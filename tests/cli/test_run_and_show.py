@@ -1,6 +1,7 @@
 import os
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -155,7 +156,11 @@ def test_a_terminal_gets_a_bar():
     screen, terminal = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"}
     process = start("run", "study.toml", stderr=terminal, env=environment)
-    assert "━" not in process.communicate(timeout=180)[0]
-    assert "━━━" in os.read(screen, 1 << 16).decode(errors="replace")
-    os.close(screen)
     os.close(terminal)
+    shown = b""
+    with suppress(OSError):  # Linux ends a terminal with an error.
+        while part := os.read(screen, 4096):
+            shown += part
+    os.close(screen)
+    assert "━━━" in shown.decode()
+    assert process.communicate(timeout=180)[0].startswith("Computed 60 points")

@@ -1,4 +1,4 @@
-"""The study that a command names, with the changes of its `--set` options."""
+"""Options that commands share, and the study that a command names with its `--set` changes."""
 
 import re
 from collections.abc import Sequence
@@ -22,8 +22,28 @@ set_option = click.option(
 overwrite_option = click.option(
     "--overwrite", is_flag=True, help="Replace an existing output, once the new one is whole."
 )
+sel_option = click.option(
+    "--sel",
+    "--at",
+    "values",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Keep one value of an axis or label, several (2,4), or a range with its ends (2:6).",
+)
+isel_option = click.option(
+    "--isel",
+    "positions",
+    multiple=True,
+    metavar="NAME=INDEX",
+    help="The same by position, from 0. A range is start:stop:step, without its stop.",
+)
 
 _FREE_TEXT = ("title", "cases_file", "cases_sheet", "cases_encoding", "cases_decimal")
+
+
+def comma_separated(given: Sequence[str]) -> list[str]:
+    """The names in an option that may be repeated, and may list several."""
+    return [name.strip() for names in given for name in names.split(",") if name.strip()]
 
 
 def study_with(path: str, settings: Sequence[str]) -> "Study":

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from bondline.cli._settings import overwrite_option
+from bondline.cli._settings import comma_separated, isel_option, overwrite_option, sel_option
 from bondline.errors import InputError
 
 
@@ -13,20 +13,8 @@ from bondline.errors import InputError
 @click.argument("cube")
 @click.argument("destination", metavar="[OUTPUT]", required=False)
 @click.option("-o", "--output", help="A .nc, .zarr, .csv or .xlsx path; - prints CSV.")
-@click.option(
-    "--sel",
-    "values",
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="Keep one value of an axis or label, several (2,4), or a range with its ends (2:6).",
-)
-@click.option(
-    "--isel",
-    "positions",
-    multiple=True,
-    metavar="NAME=INDEX",
-    help="The same by position, from 0. A range is start:stop:step, without its stop.",
-)
+@sel_option
+@isel_option
 @click.option(
     "--variables", multiple=True, metavar="A,B", help="Keep these results and the status."
 )
@@ -66,7 +54,7 @@ def command(
     ):
         if given and suffix not in suffixes:
             raise InputError(f"{option} applies to {suffixes[0]} output, and {output} is none.")
-    names = [name.strip() for text in variables for name in text.split(",") if name.strip()]
+    names = comma_separated(variables)
     with find_finished(cube).cube as whole:
         part = select(whole, values, positions, names)
         if output == "-":

@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 
 import xarray as xr
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from bondline.errors import InputError
 from bondline.store import folders
 from bondline.store.draft import Draft, Manifest, key_of
 from bondline.store.execution import on_threads
 from bondline.store.layout import Layout, slabs_of_cube
-from bondline.store.netcdf_draft import NetcdfDraft, define_file
+from bondline.store.netcdf_draft import NetcdfDraft
+from bondline.store.netcdf_file import define_file, netcdf_file
 from bondline.store.progress import show_progress
 from bondline.store.tabular import Rows, write_csv, write_xlsx
 from bondline.store.target import REPLACE, check_replaceable, is_taken
@@ -94,15 +94,10 @@ def _copy(
 
 
 def _compress(cube: xr.Dataset, layout: Layout, path: Path, advance: Callable[[], None]) -> None:
-    import netCDF4
-
-    try:
-        define_file(path, layout, *_parts(cube), compress=True)
-        for index in range(layout.count):
-            arrays = layout.read(cube, index)
-            with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(path, "a") as file:
-                for name, values in arrays.items():
-                    file[name][layout.slices(index, name) or ...] = values
-            advance()
-    except RuntimeError as error:
-        raise OSError(f"{error}, as when the disk is full") from error
+    define_file(path, layout, *_parts(cube), compress=True)
+    for index in range(layout.count):
+        arrays = layout.read(cube, index)
+        with netcdf_file(path, "a") as file:
+            for name, values in arrays.items():
+                file[name][layout.slices(index, name) or ...] = values
+        advance()

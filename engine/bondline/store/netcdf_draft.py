@@ -16,14 +16,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import xarray as xr
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
-from bondline.store.draft import AS_STORED, Draft, Manifest, blank, plain_text, with_coordinates
+from bondline.store.draft import AS_STORED, Draft, Manifest
 from bondline.store.layout import Arrays, Layout, bytes_of, slabs
+from bondline.store.netcdf_file import allocate, define_file, write_skeleton
 from bondline.store.summary import summarize
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -64,10 +64,9 @@ class NetcdfDraft(Draft):
         cls, folder: Path, manifest: Manifest, skeleton: xr.Dataset, attrs: Mapping[str, dict]
     ) -> Self:
         data = cls(folder, manifest)._data
-        try:
-            offsets = _lay_out(data, manifest.layout, skeleton, attrs)
-        except RuntimeError as error:  # The library does not pass the system's reason on.
-            raise OSError(f"{error}, as when the disk is full") from error
+        write_skeleton(folder / _SKELETON, manifest.layout, skeleton, attrs)
+        define_file(data, manifest.layout, skeleton, attrs)
+        offsets = allocate(data, manifest.layout)
         with data.open("r+b") as file:
             file.write(bytes(len(SIGNATURE)))
         draft = cls(folder, replace(manifest, offsets=offsets))
@@ -181,58 +180,6 @@ def writable_chunks(layout: Layout) -> dict[str, int]:
 
 def _last_cut(shape: tuple[int, ...], whole: tuple[int, ...]) -> int:
     return max((axis for axis, size in enumerate(shape) if size < whole[axis]), default=0)
-
-
-def define_file(
-    path: Path,
-    layout: Layout,
-    skeleton: xr.Dataset,
-    attrs: Mapping[str, dict],
-    compress: bool = False,
-) -> None:
-    """Create a file with a cube's coordinates, and its variables still without values."""
-    import netCDF4
-
-    flat, attrs = with_coordinates(skeleton, layout, attrs)
-    encoding = {name: {"_FillValue": None} for name in flat.variables}
-    flat.to_netcdf(path, engine="netcdf4", encoding=encoding)
-    with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(path, "a") as file:
-        for name, (dims, shape, dtype) in layout.variables.items():
-            for dim, size in zip(dims, shape, strict=True):
-                if dim not in file.dimensions:
-                    file.createDimension(dim, size)
-            storage: dict[str, Any] = {"contiguous": True}
-            if compress and dims:
-                storage = {"zlib": True, "complevel": 1, "chunksizes": layout.shape(0, name)}
-            created = file.createVariable(name, dtype, dims, fill_value=False, **storage)
-            created.setncatts(attrs[name])
-
-
-def _lay_out(
-    data: Path, layout: Layout, skeleton: xr.Dataset, attrs: Mapping[str, dict]
-) -> dict[str, int]:
-    """Create the file with room for every variable, and return where each one starts."""
-    import netCDF4
-
-    define_file(data, layout, skeleton, attrs)
-    # The skeleton describes a draft to its readers. Its variables are mere holders of attributes.
-    holders = {name: ((), blank(name), attrs[name]) for name in layout.variables}
-    plain_text(skeleton).assign(holders).to_netcdf(data.with_name(_SKELETON), engine="netcdf4")
-    offsets = {}
-    with NETCDF4_PYTHON_LOCK:
-        for name, (_, shape, dtype) in layout.variables.items():
-            # At its first value HDF5 appends a variable's room to the file. The probe proves it.
-            probe = np.frombuffer(b"bondline", dtype, count=1)
-            offsets[name] = data.stat().st_size
-            with netCDF4.Dataset(data, "a") as file:
-                file[name][(0,) * len(shape)] = probe[0]
-            found = np.fromfile(data, dtype, count=1, offset=offsets[name])
-            grown = data.stat().st_size - offsets[name]
-            if found != probe or grown != bytes_of(shape, dtype):
-                raise NotImplementedError(
-                    f"netCDF4 {netCDF4.__version__} lays out files in an unknown way. Write Zarr."
-                )
-    return offsets
 
 
 def _reserve(descriptor: int, size: int) -> None:
