@@ -51,6 +51,11 @@ def test_a_study_with_options(invoke):
     assert "plate thickness 2 mm 4 mm" in text
 
 
+def test_distances_along_the_bond_ask_for_a_profile(invoke):
+    assert invoke(FIVE_AXIS, "-o", "f.svg", "--sel", "x=0.3:0.5 m").exit_code == 0
+    assert "300 325 350 375 400 425 450 475 500 distance from the plate end" in text_of("f.svg")
+
+
 def test_cases_by_a_label(invoke):
     study = STUDIES / "cases" / "strengthening.toml"
     assert invoke(study, "-o", "f.svg", "--sel", "plate_material=cfrp").exit_code == 0

@@ -1,10 +1,18 @@
 """`bondline plot`: a figure of a cube or a study."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from bondline.cli._settings import overwrite_option, set_option, study_with
+from bondline.cli._settings import (
+    comma_separated,
+    isel_option,
+    overwrite_option,
+    sel_option,
+    set_option,
+    study_with,
+)
 from bondline.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,17 +37,8 @@ _KINDS = "profile, line, heatmap, main_effects, sensitivity, fragility or histog
 @click.option("-x", "--x", metavar="AXIS", help="The horizontal axis.")
 @click.option("-y", "--y", metavar="AXIS", help="The vertical axis of a heat map.")
 @click.option("--by", metavar="AXIS", help="Draw a curve for each value of this axis.")
-@click.option(
-    "--sel",
-    "--at",
-    "values",
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="Hold an axis at one value, or keep several (2,4) or a range with its ends (2:6).",
-)
-@click.option(
-    "--isel", "positions", multiple=True, metavar="NAME=INDEX", help="The same by position, from 0."
-)
+@sel_option
+@isel_option
 @click.option(
     "--worst",
     multiple=True,
@@ -78,13 +77,13 @@ def command(
     from bondline.plots.sources import cube_of
 
     check_output(output, overwrite, [source])
-    over = _split(worst)
+    over = comma_separated(worst)
     if "all" in over and len(over) > 1:
         raise InputError("--worst takes 'all', or the names of axes, but not both.")
     with cube_of(study_with(source, settings) if settings else source) as cube:
         figure = plot(
             cube if title is None else cube.assign_attrs(title=title),
-            _split(variables) or None,
+            comma_separated(variables) or None,
             at=_chosen_values(cube, values, positions),
             worst=over == ["all"] or over or False,
             **options,
@@ -93,17 +92,22 @@ def command(
     click.echo(f"Wrote {output}.", err=True)
 
 
-def _split(given: tuple[str, ...]) -> list[str]:
-    return [name.strip() for names in given for name in names.split(",") if name.strip()]
-
-
 def _chosen_values(
     cube: "xr.Dataset", values: tuple[str, ...], positions: tuple[str, ...]
 ) -> dict[str, Any]:
     """The options of `bondline export`, as the values that they keep of each axis or label."""
-    from bondline.store.selection import select, split_assignment
+    from bondline.store.selection import select, split_assignment, with_shared_unit
 
-    part, at = select(cube, values, positions, ()), {}
+    at: dict[str, Any] = {}
+    for text in () if "x" in cube.coords else values:
+        # A profile that is yet to be computed can have any distances.
+        name, wanted = split_assignment(text, "--sel")
+        if name == "x":
+            items = with_shared_unit([item.strip() for item in re.split("[:,]", wanted)])
+            ranged = ":" in wanted and len(items) == 2
+            at["x"] = slice(*(item or None for item in items)) if ranged else items
+            values = tuple(other for other in values if other != text)
+    part = select(cube, values, positions, ())
     for text in (*values, *positions):
         name = split_assignment(text, "--sel")[0]
         (dim,) = cube[name].dims

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bondline.cli._settings import set_option, study_with
+from bondline.cli._settings import comma_separated, set_option, study_with
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -68,7 +68,7 @@ def command(
 
     stored = looks_like_cube(source) and not settings
     opened = open_cube(source) if stored else study_with(source, settings)
-    names, kept = _split(variables), _split(keep)
+    names, kept = comma_separated(variables), comma_separated(keep)
     if not names and "x" not in kept:
         cube = as_cube(opened)
         names = [name for name in results_of(cube) if "x" not in cube[name].dims]
@@ -86,10 +86,6 @@ def command(
     for number, place in enumerate(places):
         table = result.isel(dict(zip(("output", *dims), place, strict=True)))
         click.echo("\n" * bool(number) + "\n".join(_report(table, dims)))
-
-
-def _split(given: tuple[str, ...]) -> list[str]:
-    return [name.strip() for names in given for name in names.split(",") if name.strip()]
 
 
 def _report(table: "xr.Dataset", dims: list[Any]) -> Iterator[str]:

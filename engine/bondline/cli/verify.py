@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bondline.cli._settings import overwrite_option, set_option, study_with
+from bondline.cli._settings import isel_option, overwrite_option, sel_option, set_option, study_with
 from bondline.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,17 +22,8 @@ if TYPE_CHECKING:
     metavar="RESULT",
     help="What makes a point worst. By default utilization, or without limits the end shear.",
 )
-@click.option(
-    "--sel",
-    "--at",
-    "values",
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="Choose among one value of an axis or label, several (2,4), or a range (2:6).",
-)
-@click.option(
-    "--isel", "positions", multiple=True, metavar="NAME=INDEX", help="The same by position, from 0."
-)
+@sel_option
+@isel_option
 @click.option("-o", "--output", metavar="FILE", help="Save peaks and profiles as .nc.")
 @click.option("--figure", metavar="FILE", help="Draw the profiles as .png, .svg or .pdf.")
 @set_option

@@ -77,7 +77,11 @@ def _evident_kind(
         return "heatmap"
     names = sources.results(cube, variables, profiles=any("x" in v.dims for v in cube.values()))
     along_bond = all(sources.is_profile(cube, name) for name in names) and cube.sizes.get("x") != 1
-    if along_bond and options["x"] in (None, "x") and "x" not in (options["at"] or {}):
+    if "x" in (options["at"] or {}):
+        wanted = options["at"]["x"]
+        several = isinstance(wanted, slice) or np.size(wanted) > 1
+        along_bond = several and (along_bond or not variables)
+    if along_bond and options["x"] in (None, "x"):
         return "profile"
     if not variables and not options["worst"] and (ratio := [n for n in RATIOS if n in cube]):
         selection = Selection(cube, ratio[:1], options["at"])

@@ -194,5 +194,8 @@ def _draw_limit(
                 ax.axhline(row[0], **style.LIMIT_LINE)
             else:
                 ax.plot(along.positions, row, **style.LIMIT_LINE)
-            place = (1, row[-1]), (-3, 3), ("axes fraction", "data"), "offset points"
-            ax.annotate(plain(limit.label), *place, ha="right", fontsize=8.5)
+            # At the end where the curves are farther from the limit.
+            clear = np.nan_to_num(abs(_rows(result, along, across) - row), nan=np.inf).min(axis=0)
+            end, side = (-1, "right") if clear[-1] >= clear[0] else (0, "left")
+            place = (-end, row[end]), (-3 if end else 3, 3), ("axes fraction", "data")
+            ax.annotate(plain(limit.label), *place, "offset points", ha=side, fontsize=8.5)
