@@ -72,6 +72,16 @@ def test_unlike_designs_in_one_table_are_finite_and_as_if_alone(tmp_path):
         np.testing.assert_allclose(together, alone, rtol=1e-9, atol=1e-12)
 
 
+def test_a_plate_that_reaches_the_root_does_so_whatever_the_rounding():
+    design = random_design(1022) | {"beam_support": "cantilever", "load_udl": 30, "beam_span": 900}
+    design = {
+        name: value for name, value in design.items() if not name.endswith(("_at", "_to", "offset"))
+    }
+    lengths = 30 + np.random.default_rng(0).uniform(0, 1e-9, 200)
+    cube = solved(design | {"plate_length": lengths}, SCALARS)[SCALARS].to_array()
+    np.testing.assert_allclose(cube.min("plate_length"), cube.max("plate_length"), 1e-7, 1e-15)
+
+
 def test_a_very_long_and_stiff_bond_does_not_overflow():
     """λ Lp is about 1e5. The end then has Smith and Teng's long-plate shear stress."""
     beam = {"span": 1e5, "width": 1000, "depth": 3000, "E": 210e3, "nu": 0.3}

@@ -150,8 +150,7 @@ def test_each_stage_runs_only_over_its_own_axes(points):
     assert not points
     lazy.compute()
     assert points == {
-        "layer_stiffness": 12**3,
-        "strip_compliance": 12**3,
+        "single_ply_strip": 12**3,
         "beam_stiffness": 12,
         "plate_loads": 1,
         "adhesive_springs": 1,

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from bondline.mechanics.bond import free_end_slope, solve, step_shear
+from bondline.mechanics.bond import solve
 from bondline.mechanics.elementary import decay
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.loads import STEPS
+from bondline.mechanics.sources import free_end_slope, step_shear
 from bondline.mechanics.tiles import Record, advance, lanes
 
 

@@ -60,6 +60,17 @@ def wave(z: float) -> complex:
 
 
 @inline
+def inverse_fourth_root(x: float) -> float:
+    """A single-precision guess and one cubic correction, which beat two square roots and a division.
+
+    NaN outside 1e-38 to 1e38.
+    """
+    guess = np.float64(np.float32(1) / np.sqrt(np.sqrt(np.float32(x))))
+    error = 1 - x * guess**4
+    return guess + guess * error * (1 / 4 + 5 / 32 * error) if abs(error) < 1e-5 else np.nan
+
+
+@inline
 def positive(x: float) -> float:
     """Macaulay's bracket."""
     return x if x > 0 else 0.0

@@ -44,7 +44,7 @@ def _stiffness(E: float, nu: float, G: float, E_transverse: float) -> Stiffness:
 
 
 @inline
-def _mix(top: Stiffness, bottom: Stiffness, whole: float, graded: float, void: float) -> Stiffness:
+def mix(top: Stiffness, bottom: Stiffness, whole: float, graded: float, void: float) -> Stiffness:
     """The mixing rule, for values or moments of 1, (ζ + ½)^k and (α/2) f."""
     a, b = graded - void, whole - graded - void
     return (
@@ -103,7 +103,7 @@ def _stays_positive(ratio: float, k: float, porosity: float, form: int) -> bool:
 
 
 @inline
-def _is_possible(top: Stiffness, bottom: Stiffness, k: float, porosity: float, form: int) -> bool:
+def is_possible(top: Stiffness, bottom: Stiffness, k: float, porosity: float, form: int) -> bool:
     """Whether Q(ζ) is positive definite at every depth.
 
     Q is a sum of Qt and Qb, so it is enough to follow the extreme eigenvalues of Qb⁻¹ Qt.
@@ -132,22 +132,47 @@ def add_slice(
 
 
 @inline
+def face_stiffnesses(t: Record, i: int) -> tuple[Stiffness, Stiffness]:
+    return (
+        _stiffness(t.top_E[i], t.top_nu[i], t.top_G[i], t.top_E_transverse[i]),
+        _stiffness(t.bottom_E[i], t.bottom_nu[i], t.bottom_G[i], t.bottom_E_transverse[i]),
+    )
+
+
+@inline
+def _grading_moments(k: float) -> tuple[float, float, float]:
+    """The integrals of (ζ + ½)^k times 1, ζ and ζ²."""
+    mean = 1 / (k + 1)
+    first = 1 / (k + 2) - mean / 2
+    return mean, first, 1 / (k + 3) - first - mean / 4
+
+
+@inline
+def integrals(t: Record, i: int, top: Stiffness, bottom: Stiffness) -> tuple[Stiffness, ...]:
+    """A, B and D of a unit thickness, in the fiber axes."""
+    graded, void = _grading_moments(given_or(t.k[i], 0.0)), t.porosity[i] / 2
+    # Chosen by comparing, since indexing the table would keep a loop from being vectorized.
+    mean = first = second = 0.0
+    for form in range(len(_FORMS)):
+        below, middle, above = _FORMS[form, 0], _FORMS[form, 1], _FORMS[form, 2]
+        if t.porosity_form[i] == form:
+            mean, first = (below + 2 * middle + above) / 4, (above - below) / 12
+            second = middle / 48 + (below + above) / 32
+    return (
+        mix(top, bottom, 1.0, graded[0], void * mean),
+        mix(top, bottom, 0.0, graded[1], void * first),
+        mix(top, bottom, 1 / 12, graded[2], void * second),
+    )
+
+
+@inline
 def _integrate(t: Record, i: int, layups: np.ndarray) -> None:
-    top = _stiffness(t.top_E[i], t.top_nu[i], t.top_G[i], t.top_E_transverse[i])
-    bottom = _stiffness(t.bottom_E[i], t.bottom_nu[i], t.bottom_G[i], t.bottom_E_transverse[i])
+    top, bottom = face_stiffnesses(t, i)
     k, void, form = given_or(t.k[i], 0.0), t.porosity[i] / 2, int(t.porosity_form[i])
     layup = int(t.layup[i])
     plies = int(layups[layup, 0])
-    status = 0.0 if _is_possible(top, bottom, k, t.porosity[i], form) else _NOT_POSITIVE
-
-    graded0 = 1 / (k + 1)
-    graded1 = 1 / (k + 2) - graded0 / 2
-    graded2 = 1 / (k + 3) - graded1 - graded0 / 4
-    below, middle, above = _FORMS[form, 0], _FORMS[form, 1], _FORMS[form, 2]
-    a = _mix(top, bottom, 1.0, graded0, void * (below + 2 * middle + above) / 4)
-    b = _mix(top, bottom, 0.0, graded1, void * (above - below) / 12)
-    d = _mix(top, bottom, 1 / 12, graded2, void * (middle / 48 + (below + above) / 32))
-
+    status = 0.0 if is_possible(top, bottom, k, t.porosity[i], form) else _NOT_POSITIVE
+    a, b, d = integrals(t, i, top, bottom)
     for term in range(ABD_TERMS):
         t.abd[term, i] = 0.0
     share = 1 / plies
@@ -155,14 +180,15 @@ def _integrate(t: Record, i: int, layups: np.ndarray) -> None:
         degrees = t.plate_angle[i] + t.angle[i] + layups[layup, 1 + ply]
         cos2, sin2 = cos_sin(degrees * (math.pi / 90))
         if t.homogenization[i] == _NEUTRAL_POINT:
-            a11 = _rotate(_mix(top, bottom, 1.0, graded0, void), cos2, sin2)[0]
-            b11 = _rotate(_mix(top, bottom, 0.0, graded1, 0.0), cos2, sin2)[0]
+            graded0, graded1, _ = _grading_moments(k)
+            a11 = _rotate(mix(top, bottom, 1.0, graded0, void), cos2, sin2)[0]
+            b11 = _rotate(mix(top, bottom, 0.0, graded1, 0.0), cos2, sin2)[0]
             height = 0.5 + b11 / a11
             # The rule locates its point with uniform voids, which can leave nothing to locate.
             status = status if a11 > 0 and 0 <= height <= 1 else _NOT_POSITIVE
             status = status if plies == 1 else _ONE_LAYER_ONLY
             graded, voids = _grading(height, k), void * _voids(height, form)
-            a = _mix(top, bottom, 1.0, graded, voids)
+            a = mix(top, bottom, 1.0, graded, voids)
             b = (0.0, 0.0, 0.0, 0.0)
             d = (a[0] / 12, a[1] / 12, a[2] / 12, a[3] / 12)
         qa, qb, qd = _rotate(a, cos2, sin2), _rotate(b, cos2, sin2), _rotate(d, cos2, sin2)

@@ -8,7 +8,7 @@ or in w.
 import numpy as np
 
 from bondline.mechanics.elementary import given_or, positive
-from bondline.mechanics.jit import inline, kernel
+from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.tiles import Record, advance, lanes, tile_type
 from bondline.study.choices import SUPPORTS
 from bondline.study.outputs import Status
@@ -78,38 +78,54 @@ def _set_step(t: Record, i: int, step: int, position: float, dV: float, dw: floa
 
 
 @inline
-def _forces(t: Record, i: int, s: float, closed: bool) -> tuple[float, float, float]:
-    """M, V and w at `s`. A step exactly there counts if `closed`."""
-    M, V, w = t.moment_left[i] + t.reaction[i] * s, t.reaction[i], 0.0
+def _moment(t: Record, i: int, s: float) -> float:
+    M = t.moment_left[i] + t.reaction[i] * s
     for step in range(STEPS):
-        past = s - t.position[step, i]
-        counts = (past > 0) | (closed & (past == 0))
-        dV, dw = (t.dV[step, i], t.dw[step, i]) if counts else (0.0, 0.0)
-        M += (dV - dw * past / 2) * past
-        V += dV - dw * past
-        w += dw
-    return M, V, w
+        past = positive(s - t.position[step, i])
+        M += (t.dV[step, i] - t.dw[step, i] * past / 2) * past
+    return M
+
+
+@routine
+def _load_plate(t: Record, count: int, loads: int) -> None:
+    """The forces just inside each plate end, and the steps between them."""
+    for i in range(count):
+        t.M_near[i] = t.M_far[i] = t.reaction[i] = t.moment_left[i]
+        t.V_near[i] = t.V_far[i] = t.w_near[i] = t.w_far[i] = 0.0
+        t.clearance[i] = t.length[i]
+    for step in range(STEPS):
+        if loads >> step & 1:
+            for i in range(count):
+                _add_step(t, i, step)
+    for i in range(count):
+        # So far `reaction` holds the moment that the loads alone would leave at the right end.
+        balance = (t.moment_right[i] - t.reaction[i]) / t.span[i]
+        t.reaction[i] = reaction = 0.0 if t.support[i] == _CANTILEVER else balance
+        t.M_near[i] += reaction * t.offset[i]
+        t.M_far[i] += reaction * (t.offset[i] + t.length[i])
+        t.V_near[i] += reaction
+        t.V_far[i] += reaction
 
 
 @inline
-def _load_plate(t: Record, i: int) -> None:
-    """The forces just inside each plate end, and the steps between them."""
-    t.reaction[i] = 0.0
-    unbalanced = _forces(t, i, t.span[i], True)[0] - t.moment_right[i]
-    t.reaction[i] = 0.0 if t.support[i] == _CANTILEVER else -unbalanced / t.span[i]
-    near, far = t.offset[i], t.offset[i] + t.length[i]
-    t.M_near[i], t.V_near[i], t.w_near[i] = _forces(t, i, near, True)
-    t.M_far[i], t.V_far[i], t.w_far[i] = _forces(t, i, far, False)
-    clearance = t.length[i]
-    for step in range(STEPS):
-        position, dV, dw = t.position[step, i], t.dV[step, i], t.dw[step, i]
-        inside = (near < position) & (position < far) & ((dV != 0) | (dw != 0))
-        x = min(position - near, t.length[i])
-        t.step_at[step, i] = x if inside else 0.0
-        t.step_V[step, i] = dV if inside else 0.0
-        t.step_w[step, i] = dw if inside else 0.0
-        clearance = min(clearance, x, t.length[i] - x) if inside else clearance
-    t.clearance[i] = clearance
+def _add_step(t: Record, i: int, step: int) -> None:
+    position, dV, dw, length = t.position[step, i], t.dV[step, i], t.dw[step, i], t.length[i]
+    x = position - t.offset[i]
+    near, far, right = positive(-x), positive(length - x), positive(t.span[i] - position)
+    t.M_near[i] += (dV - dw * near / 2) * near
+    t.M_far[i] += (dV - dw * far / 2) * far
+    t.reaction[i] += (dV - dw * right / 2) * right
+    # A step at a plate end lies outside the plate, whichever way rounding puts it.
+    before, not_after = x <= _SLACK * t.span[i], x < length - _SLACK * t.span[i]
+    t.V_near[i] += dV - dw * near if before else 0.0
+    t.w_near[i] += dw if before else 0.0
+    t.V_far[i] += dV - dw * far if not_after else 0.0
+    t.w_far[i] += dw if not_after else 0.0
+    inside = (not before) & not_after & ((dV != 0) | (dw != 0))
+    t.step_at[step, i] = x if inside else 0.0
+    t.step_V[step, i] = dV if inside else 0.0
+    t.step_w[step, i] = dw if inside else 0.0
+    t.clearance[i] = min(t.clearance[i], x, length - x) if inside else t.clearance[i]
 
 
 @inline
@@ -140,7 +156,7 @@ def _unit_load(t: Record, i: int) -> None:
     peak, rise, fall = (span, 1.0, 1.0) if t.support[i] == _CANTILEVER else (span / 2, 0.5, -0.5)
     within = min(max(peak, near), far)
     t.peak_at[i] = min(within - near, t.length[i])
-    t.M_peak[i] = _forces(t, i, within, True)[0]
+    t.M_peak[i] = _moment(t, i, within)
     t.moment_work[i] = _moment_work(t, i, span, peak, rise, fall)
     up_to_near = _moment_work(t, i, near, peak, rise, fall)
     t.plated_moment_work[i] = _moment_work(t, i, far, peak, rise, fall) - up_to_near
@@ -154,16 +170,27 @@ def _unit_load(t: Record, i: int) -> None:
     t.slope_near[i], t.slope_far[i] = rise, fall
 
 
+@routine
+def _statics(t: Record, count: int, loads: int) -> None:
+    for i in range(count):
+        _place_plate(t, i)
+        _place_loads(t, i)
+    _load_plate(t, count, loads)
+
+
 @kernel
-def plate_loads(walks: np.ndarray, tiles: np.ndarray, for_deflection: bool) -> None:
-    """Everything that depends on the span, the plate's position and the loads alone."""
+def plate_loads(walks: np.ndarray, tiles: np.ndarray, loads: int) -> None:
+    """All that depends on the span, the plate's place and the loads; `loads` has a bit a step."""
     walk, t = walks[0], tiles[0]
     while advance(walk):
+        _statics(t, lanes(walk), loads)
+
+
+@kernel
+def plate_loads_and_work(walks: np.ndarray, tiles: np.ndarray, loads: int) -> None:
+    """The same, and the terms of virtual work that deflections need."""
+    walk, t = walks[0], tiles[0]
+    while advance(walk):
+        _statics(t, lanes(walk), loads)
         for i in range(lanes(walk)):
-            _place_plate(t, i)
-            _place_loads(t, i)
-        for i in range(lanes(walk)):
-            _load_plate(t, i)
-        if for_deflection:
-            for i in range(lanes(walk)):
-                _unit_load(t, i)
+            _unit_load(t, i)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from bondline.mechanics.bond import free_end_slope, solve
+from bondline.mechanics.bond import solve
 from bondline.mechanics.elementary import WAVE_REACH, wave
 from bondline.mechanics.end_zones import bumps
 from bondline.mechanics.jit import inline, kernel, routine
+from bondline.mechanics.memory import doubles
 from bondline.mechanics.segments import MAX_SEGMENTS, SEGMENT, shear_terms, split
-from bondline.mechanics.tiles import Record, advance, doubles, tile_type
+from bondline.mechanics.sources import free_end_slope
+from bondline.mechanics.tiles import Record, advance, tile_type
 
 _RUN = 128
 _GROUP = 8

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bondline.mechanics.bond import step_peel, step_shear
 from bondline.mechanics.elementary import decay, wave
 from bondline.mechanics.end_zones import meet_peaks
 from bondline.mechanics.jit import inline, routine
 from bondline.mechanics.loads import STEPS
+from bondline.mechanics.sources import step_peel, step_shear
 from bondline.mechanics.tiles import Record
 
 # M, V and w are those at `start`. The terms `*_start` decay from there, and `*_stop` from `stop`.

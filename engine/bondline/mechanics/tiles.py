@@ -19,10 +19,9 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from bondline.mechanics.jit import inline, routine
+from bondline.mechanics.memory import VECTOR, doubles, fill_vector, prefetch
 
 # Numba records have no static type.
 Record = Any
@@ -33,13 +32,13 @@ TILE = 128
 # Loops cover a multiple of this many lanes, so no point takes a scalar path of its own.
 _LANE_GROUP = 32
 # The extra cache line keeps the columns from competing for the same cache sets.
-_COLUMN_LENGTH = TILE + 8
+_COLUMN_LENGTH = TILE + VECTOR
 _MAX_COLUMNS = 64
 _MAX_LEVELS = 34
 
 # How a column's values lie in its array, across one tile.
-_CONSTANT, _CONTIGUOUS, _SCATTERED, _ADDRESSES = range(4)
-_LOAD_COST = {_CONSTANT: 1, _CONTIGUOUS: 2, _SCATTERED: 6, _ADDRESSES: 2}
+_CONSTANT, _CONTIGUOUS, _RUNS, _SCATTERED, _ADDRESSES = range(5)
+_LOAD_COST = {_CONSTANT: 1, _CONTIGUOUS: 2, _RUNS: 3, _SCATTERED: 8, _ADDRESSES: 2}
 
 _WALK = np.dtype(
     [
@@ -61,6 +60,7 @@ _WALK = np.dtype(
         ("offset", "i8", _MAX_COLUMNS),
         ("layout", "i8", _MAX_COLUMNS),
         ("has_rows", "i8", _MAX_COLUMNS),
+        ("run", "i8", _MAX_COLUMNS),
         ("step", "i8", (_MAX_LEVELS, _MAX_COLUMNS)),
         ("pattern", "i8", (_MAX_COLUMNS, TILE)),
     ]
@@ -93,11 +93,9 @@ def apply(
     """
     addresses = addresses or {}
     named = [*inputs.items(), *addresses.items(), *outputs.items()]
-    if any(array.dtype != np.float64 for _, array in named):
-        raise TypeError("kernels take float64 arrays")
     template, order = _plan_walk(
         tile,
-        tuple((name, array.shape, array.strides) for name, array in named),
+        tuple((name, type(a), a.dtype, a.shape, a.strides) for name, a in named),
         len(inputs),
         len(inputs) + len(addresses),
     )
@@ -114,7 +112,7 @@ def apply(
 
 
 def _address(array: np.ndarray) -> int:
-    return array.__array_interface__["data"][0]
+    return array.ctypes.data
 
 
 def _offset(tile: np.dtype, column: Column) -> int:
@@ -152,7 +150,9 @@ def _plan_walk(
     tile: np.dtype, arrays: tuple[Any, ...], first_address: int, first_output: int
 ) -> tuple[np.ndarray | None, list[int]]:
     """The bytes of a walk over arrays of these shapes and strides, and its order of columns."""
-    names, shapes, byte_strides = (list(part) for part in zip(*arrays, strict=True))
+    names, kinds, dtypes, shapes, byte_strides = (list(part) for part in zip(*arrays, strict=True))
+    if set(kinds) != {np.ndarray} or any(dtype != np.float64 for dtype in dtypes):
+        raise TypeError("kernels take float64 arrays")
     sizes, strides = _merged_axes(shapes, byte_strides)
     if 0 in sizes:
         return None, []
@@ -164,6 +164,8 @@ def _plan_walk(
     indices = np.indices((rows, *sizes[split + 1 :])).reshape(len(sizes) - split, -1)
     pattern = strides[:, split:] @ indices // 8
     layout = np.full(len(names), _SCATTERED)
+    run = np.argmax(pattern != 0, axis=1)
+    layout[run > 2] = _RUNS
     layout[(pattern == 0).all(axis=1)] = _CONSTANT
     layout[(pattern == np.arange(rows * row_size)).all(axis=1)] = _CONTIGUOUS
     layout[first_address:first_output] = _ADDRESSES
@@ -191,6 +193,7 @@ def _plan_walk(
     walk["turns"][: len(turns)] = turns
     walk["offset"][: len(names)] = offsets
     walk["layout"][: len(names)] = layout[order]
+    walk["run"][: len(names)] = run[order]
     walk["has_rows"][: len(names)] = strides[order, split] != 0
     walk["pattern"][: len(names), : rows * row_size] = pattern[order]
     for level in range(len(turns)):
@@ -200,19 +203,6 @@ def _plan_walk(
         walk["changed"][level] = sum({_bit(offset) for offset in offsets[:reloads]})
     walk["step"][0], walk["changed"][0] = 0, -1
     return walks.view(np.int64), order
-
-
-def _pointer_at(typing_context: Any, address: Any) -> Any:
-    pointer = types.CPointer(types.float64)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
-
-    return pointer(types.int64), generate
-
-
-# doubles(address): the float64 values that start there.
-doubles: Any = intrinsic(_pointer_at)
 
 
 @inline
@@ -235,17 +225,27 @@ def changed(walk: Record, mask: int) -> bool:
 @inline
 def _load(walk: Record, column: int) -> None:
     source = doubles(walk.address[column])
-    target = doubles(walk.tile + walk.offset[column])
+    start = walk.tile + walk.offset[column]
+    target = doubles(start)
     # A column that is the same in every row is not reloaded when a longer tile follows.
     count = walk.count if walk.has_rows[column] else walk.full_count
     layout = walk.layout[column]
     if layout == _CONSTANT:
         value = source[0]
-        for i in range(TILE):
-            target[i] = value
+        for i in range(0, TILE, VECTOR):
+            fill_vector(start + 8 * i, value)
     elif layout == _CONTIGUOUS:
         for i in range(count):
             target[i] = source[i]
+    elif layout == _RUNS:
+        # Whole vectors are written, and the next run covers what they spill.
+        done, run = 0, walk.run[column]
+        while done < count:
+            value, filled = source[walk.pattern[column, np.uint64(done)]], done
+            done += run
+            while filled < done:
+                fill_vector(start + 8 * filled, value)
+                filled += VECTOR
     elif layout == _SCATTERED:
         for i in range(count):
             target[i] = source[walk.pattern[column, i]]
@@ -289,6 +289,9 @@ def advance(walk: Record) -> bool:
     walk.count = walk.last_count if last_rows else walk.full_count
     for column in range(walk.inputs, walk.columns):
         walk.address[column] += walk.step[level, column]
+        if walk.layout[column] == _CONTIGUOUS:
+            for offset in range(0, 8 * walk.count, 8 * VECTOR):
+                prefetch(walk.address[column] + offset)
     for column in range(walk.reloads[level]):
         walk.address[column] += walk.step[level, column]
         _load(walk, column)

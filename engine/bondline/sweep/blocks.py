@@ -11,9 +11,9 @@ from bondline.study.outputs import OUTPUTS
 from bondline.study.settings import Request
 from bondline.study.values import Values
 from bondline.sweep.chunking import KEPT_STAGE_POINTS, choose_chunks
-from bondline.sweep.columns import STATUS_DTYPE, Columns
-from bondline.sweep.results import fill_results, needs_deflection
-from bondline.sweep.stages import STAGES, Needs, possible_steps
+from bondline.sweep.columns import STATUS_DTYPE, Columns, narrowed
+from bondline.sweep.results import fill_results
+from bondline.sweep.stages import STAGES, Needs, needs_of
 
 
 class Work:
@@ -27,9 +27,7 @@ class Work:
         needs: Needs | None = None,
     ) -> None:
         self.values, self.request = values, request
-        self.needs = needs or Needs(
-            possible_steps(values), needs_deflection(values, request.variables)
-        )
+        self.needs = needs or needs_of(values, request.variables)
         self.sizes = dict(values.sizes)
         self.fixed_chunks = chunks
         profile_length = 0 if request.x is None else len(request.x)
@@ -84,7 +82,7 @@ class Work:
         for number, (stage, dims) in enumerate(zip(STAGES, self._stage_dims, strict=True)):
             key = number, *(region[dim].start for dim in dims)
             if (columns := self._kept.get(key)) is None:
-                columns = stage.compute(values, self.needs)
+                columns = narrowed(stage.compute(values, self.needs))
                 recurs = any(self.chunks[d] < self.sizes[d] for d in self.sizes if d not in dims)
                 if recurs and prod(self.sizes[dim] for dim in dims) <= KEPT_STAGE_POINTS:
                     self._kept[key] = columns

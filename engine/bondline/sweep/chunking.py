@@ -19,6 +19,7 @@ _WANTED_CHUNKS = 16
 _STAGE_POINTS = 2**16
 # A point of a stage costs as much as tens of results, so it should serve this many.
 _REUSE = 512
+_PLATE_REUSE = 8
 # Outputs that take far longer, or need several temporary arrays.
 _WEIGHTS = {
     "tau_max": 16,
@@ -46,6 +47,13 @@ def choose_chunks(
             reuse = min(prod(chunks[dim] for dim in sizes if dim not in dims), _REUSE)
             limit = min(limit, max(target // reuse, 1))
         _shrink(chunks, dims, [dim for dim in dims if dim not in fixed], limit)
+    # The bond kernel is fastest when it can use each plate for several points in a row.
+    plate_dims = STAGES[0].dims(values)
+    others = [dim for dim in order if dim not in plate_dims]
+    row = chunks[others[-1]] if others and others[-1] == order[-1] else 1
+    plate_points = prod(chunks[dim] for dim in sizes if dim not in others)
+    _shrink(chunks, others, others, max(target // plate_points, _PLATE_REUSE * row))
+    _shrink(chunks, sizes, [dim for dim in order if dim in plate_dims], target)
     _shrink(chunks, sizes, order, target)
     # Equal chunks, so that the last is no sliver.
     return {

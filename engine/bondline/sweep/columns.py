@@ -11,6 +11,7 @@ from bondline.study.outputs import Status
 Columns = dict[Any, np.ndarray]
 
 STATUS_DTYPE = np.dtype(np.uint16)
+_NARROWED_SIZE = 1024
 
 
 def evaluate(
@@ -28,7 +29,20 @@ def evaluate(
 
 def allocate(names: Iterable[Any], inputs: Columns) -> Columns:
     shape = np.broadcast_shapes(*{array.shape for array in inputs.values()})
-    return {name: np.empty(shape) for name in names}
+    names = list(names)
+    # The allocator reuses one large block, where it would map and fault many smaller ones anew.
+    block = np.empty((len(names), *shape))
+    return {name: block[row, ...] for row, name in enumerate(names)}
+
+
+def narrowed(columns: Columns) -> Columns:
+    """A small column that holds one value becomes a constant, which kernels load only once."""
+    return {
+        name: array[(slice(1),) * array.ndim]
+        if 1 < array.size <= _NARROWED_SIZE and array.min() == array.max()
+        else array
+        for name, array in columns.items()
+    }
 
 
 def rows(name: str, indices: Iterable[int]) -> list[tuple[str, int]]:

@@ -4,7 +4,8 @@ from functools import reduce
 
 import numpy as np
 
-from bondline.mechanics import layers, materials
+from bondline.mechanics import layers, materials, plate
+from bondline.mechanics.single_ply import SINGLE_PLY, single_ply_strip
 from bondline.study.choices import HOMOGENIZATIONS, POROSITY_FORMS
 from bondline.study.layup import ply_angles
 from bondline.study.outputs import Status
@@ -29,6 +30,22 @@ def constants(values: Values, path: str) -> Columns:
     return {key: first_given(found[key], lamina[key]) for key in _CONSTANTS}
 
 
+def strip(values: Values, single_ply: bool) -> Columns:
+    """What the bond equations need of the plate, per unit thickness, with a status."""
+    names = ["unit_axial", "unit_bending", "unit_y2", "unit_shear"]
+    if single_ply:
+        inputs = _layer_inputs(values, "plate")
+        return evaluate(single_ply_strip, SINGLE_PLY, inputs, [*names, "status"])
+    inputs = laminate(values) | {"homogenization": _homogenization(values)}
+    status = inputs.pop("status")
+    return evaluate(plate.strip_compliance, plate.STRIP, inputs, names) | {"status": status}
+
+
+def is_single_ply(values: Values) -> bool:
+    general = values.given("plate_layup") | values.among("model_homogenization", "neutral_point")
+    return not (values.layers() or general.any())
+
+
 def laminate(values: Values) -> Columns:
     """A, B, D and the mean shear modulus of the plate, per unit thickness, with a status."""
     paths = values.layers()
@@ -50,7 +67,7 @@ def laminate(values: Values) -> Columns:
     return stack
 
 
-def homogenization(values: Values) -> np.ndarray:
+def _homogenization(values: Values) -> np.ndarray:
     return values.lookup("model_homogenization", HOMOGENIZATIONS.index)
 
 
@@ -61,9 +78,9 @@ def _own_or_library(values: Values, path: str, name: str) -> Columns:
     }
 
 
-def _layer(values: Values, path: str) -> Columns:
+def _layer_inputs(values: Values, path: str) -> Columns:
     single = constants(values, path)
-    inputs: Columns = {"homogenization": homogenization(values)}
+    inputs: Columns = {"homogenization": _homogenization(values)}
     for face in ("top", "bottom"):
         own = constants(values, f"{path}_{face}") if values.under(f"{path}_{face}") else single
         inputs |= {f"{face}_{key}": first_given(own[key], single[key]) for key in _CONSTANTS}
@@ -75,15 +92,18 @@ def _layer(values: Values, path: str) -> Columns:
     zero = np.zeros(())
     inputs["plate_angle"] = values.number("plate_fiber_angle")
     own_angle = values.number(f"{path}_fiber_angle") if path != "plate" else zero
-    inputs["angle"] = first_given(own_angle, zero)
+    return inputs | {"angle": first_given(own_angle, zero)}
 
+
+def _layer(values: Values, path: str) -> Columns:
+    inputs = _layer_inputs(values, path)
     plies: list[tuple[float, ...]] = [(0.0,)]
 
     def add_layup(code: str) -> int:
         plies.append(ply_angles(code))
         return len(plies) - 1
 
-    inputs["layup"] = first_given(values.lookup(f"{path}_layup", add_layup), zero)
+    inputs["layup"] = first_given(values.lookup(f"{path}_layup", add_layup), np.zeros(()))
     table = np.zeros((len(plies), 1 + max(map(len, plies))))
     for row, angles in zip(table, plies, strict=True):
         row[: 1 + len(angles)] = len(angles), *angles

@@ -27,11 +27,6 @@ def kernel_groups(variables: tuple[str, ...]) -> list[tuple[str, ...]]:
     return [(*groups[0], "status"), *groups[1:]]
 
 
-def needs_deflection(values: Values, variables: tuple[str, ...]) -> bool:
-    limited = "limits_deflection" in values.inputs and {"utilization", "load_factor"} & {*variables}
-    return bool(limited or {*_DEFLECTIONS} & {*variables})
-
-
 def fill_results(
     values: Values, stages: list[Columns], needs: Needs, x: np.ndarray | None, out: Columns
 ) -> None:

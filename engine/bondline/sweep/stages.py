@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondline.mechanics import beam, loads, materials, plate
+from bondline.mechanics import beam, loads, materials
 from bondline.study.catalog import CATALOG, Rolled
 from bondline.study.choices import SECTIONS, SUPPORTS, THEORIES
 from bondline.study.rules import expansion
 from bondline.study.values import Values, first_given
 from bondline.sweep.columns import Columns, evaluate, rows
-from bondline.sweep.materials import constants, homogenization, laminate
+from bondline.sweep.materials import constants, is_single_ply, strip
 
 _SECTION_SIZES = ("diameter", "wall_thickness", "area", "inertia", "centroid")
 _LOADS = "udl udl_from udl_to point point_at pair pair_at moment_left moment_right"
@@ -25,8 +25,10 @@ _FOR_DEFLECTION = """peak_at M_peak moment_work plated_moment_work plated_lever 
 class Needs(NamedTuple):
     """What the whole study needs of the stages, so that every chunk runs the same code."""
 
-    steps: tuple[int, ...]
+    loads: int  # A bit for each step in the load.
+    steps: tuple[int, ...]  # Those that can lie under the plate.
     deflection: bool
+    single_ply: bool
 
 
 class Stage(NamedTuple):
@@ -40,17 +42,25 @@ class Stage(NamedTuple):
         return [dim for dim in values.sizes if dim in used]
 
 
-def possible_steps(values: Values) -> tuple[int, ...]:
-    """The steps in the load that can lie under the plate."""
-    udl = np.any(values.number("load_udl"))
-    present = {
-        loads.POINT: np.any(values.number("load_point")),
-        loads.PAIR_NEAR: np.any(values.number("load_pair")),
-        loads.PAIR_FAR: np.any(values.number("load_pair")),
-        loads.UDL_START: udl and np.any(values.number("load_udl_from")),
-        loads.UDL_STOP: udl and values.given("load_udl_to").any(),
+def needs_of(values: Values, variables: tuple[str, ...]) -> Needs:
+    steps_of = {
+        "point": (loads.POINT,),
+        "pair": (loads.PAIR_NEAR, loads.PAIR_FAR),
+        "udl": (loads.UDL_START, loads.UDL_STOP),
     }
-    return tuple(step for step, possible in present.items() if possible)
+    acting = [s for load in steps_of if values.number(f"load_{load}").any() for s in steps_of[load]]
+    at_supports = {
+        loads.UDL_START: not values.number("load_udl_from").any(),
+        loads.UDL_STOP: not values.given("load_udl_to").any(),
+    }
+    wanted = set(variables)
+    limited = "limits_deflection" in values.inputs and wanted & {"utilization", "load_factor"}
+    return Needs(
+        loads=sum(1 << step for step in acting),
+        steps=tuple(step for step in acting if not at_supports.get(step)),
+        deflection=bool(limited or wanted & {"deflection", "deflection_bare"}),
+        single_ply=is_single_ply(values),
+    )
 
 
 def _theory(values: Values, coefficient: str) -> np.ndarray:
@@ -85,10 +95,7 @@ def _adhesive(values: Values, needs: Needs) -> Columns:
 
 
 def _strip(values: Values, needs: Needs) -> Columns:
-    inputs = laminate(values) | {"homogenization": homogenization(values)}
-    status = inputs.pop("status")
-    names = ["unit_axial", "unit_bending", "unit_y2", "unit_shear"]
-    return evaluate(plate.strip_compliance, plate.STRIP, inputs, names) | {"status": status}
+    return strip(values, needs.single_ply)
 
 
 def _plate(values: Values, needs: Needs) -> Columns:
@@ -115,7 +122,8 @@ def _loads(values: Values, needs: Needs) -> Columns:
     inputs |= {f"given_{key}": values.number(f"plate_{key}") for key in ("offset", "length")}
     names = [*_AT_ENDS.split(), *(_FOR_DEFLECTION.split() if needs.deflection else ())]
     steps = [row for name in ("step_at", "step_V", "step_w") for row in rows(name, needs.steps)]
-    return evaluate(loads.plate_loads, loads.LOADS, inputs, [*names, *steps], needs.deflection)
+    kernel = loads.plate_loads_and_work if needs.deflection else loads.plate_loads
+    return evaluate(kernel, loads.LOADS, inputs, [*names, *steps], needs.loads)
 
 
 # The costliest come first: chunks are shaped to suit them.

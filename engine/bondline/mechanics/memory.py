@@ -1,0 +1,49 @@
+"""Raw access to memory by address, which Numba does not offer by itself."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+# The float64 values in a cache line, and in the widest vector register.
+VECTOR = 8
+
+
+def _doubles(typing_context: Any, address: Any) -> Any:
+    pointer = types.CPointer(types.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+    return pointer(types.int64), generate
+
+
+def _fill_vector(typing_context: Any, address: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.Constant(ir.VectorType(ir.DoubleType(), VECTOR), ir.Undefined)
+        for lane in range(VECTOR):
+            vector = builder.insert_element(vector, arguments[1], cgutils.int32_t(lane))
+        builder.store(vector, builder.inttoptr(arguments[0], vector.type.as_pointer()), align=8)
+
+    return types.none(types.int64, types.float64), generate
+
+
+def _prefetch(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_writing, keep_close, is_data = map(cgutils.int32_t, (1, 3, 1))
+        pointer = builder.inttoptr(arguments[0], cgutils.voidptr_t)
+        builder.call(hint, [pointer, for_writing, keep_close, is_data])
+
+    return types.none(types.int64), generate
+
+
+# doubles(address): the float64 values that start there.
+doubles: Any = intrinsic(_doubles)
+# fill_vector(address, value): one store of VECTOR equal values.
+fill_vector: Any = intrinsic(_fill_vector)
+# prefetch(address): fetch a cache line that is about to be written.
+prefetch: Any = intrinsic(_prefetch)

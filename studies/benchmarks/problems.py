@@ -1,0 +1,78 @@
+"""The benchmark problems, each as a bondline study and as the arrays that the peers take."""
+
+import numpy as np
+import peers
+
+import bondline
+
+CARBON, GLASS = (140e3, 10e3, 0.28, 5e3), (50e3, 10e3, 0.28, 5e3)
+RANGES = {
+    "beam_damage": (0, 0.3),
+    "plate_porosity": (0, 0.2),
+    "plate_k": (0, 10),
+    "plate_fiber_angle": (0, 90),
+    "plate_thickness": (1, 8),
+}
+_FIXED = {
+    "model_theory": "tounsi_2009",
+    "beam": {"span": 3000, "width": 200, "depth": 300, "material": "concrete"},
+    "adhesive": {"material": "epoxy", "thickness": 2},
+    "plate": {"width": 200, "offset": 300, "top": "cfrp", "bottom": "gfrp"},
+    "load_udl": 50,
+}
+_TABLE = {
+    "beam_E": (20e3, 45e3),
+    "beam_width": (200, 400),
+    "beam_depth": (250, 700),
+    "beam_span": (3000, 8000),
+    "adhesive_E": (2e3, 12e3),
+    "adhesive_thickness": (1, 3),
+    "plate_E": (50e3, 210e3),
+    "plate_width": (80, 200),
+    "plate_thickness": (1, 8),
+    "plate_offset": (50, 500),
+    "load_udl": (10, 80),
+}
+
+
+def grid(lengths):
+    """The five axes with these lengths, in this order."""
+    return {name: np.linspace(*RANGES[name], length) for name, length in lengths.items()}
+
+
+def graded_study(axes, **more):
+    """The five-axis study over these axes, or along one dimension if they are linked."""
+    return bondline.Study(**axes, **{k: v for k, v in _FIXED.items() if k not in axes}, **more)
+
+
+def graded_arguments(xp, values):
+    """The strip and the design for the peers, from the five inputs."""
+    plate = (values[f"plate_{name}"] for name in ("porosity", "k", "fiber_angle"))
+    strip = peers.graded_strip(xp, peers.ply(*CARBON), peers.ply(*GLASS), *plate)
+    E = 30e3 * (1 - values["beam_damage"])
+    beam = {"E": E, "G": E / 2.36, "width": 200, "depth": 300, "span": 3000}
+    bond = {"Ea": 3e3, "Ga": 3e3 / 2.7, "ta": 2, "b2": 200, "t2": values["plate_thickness"]}
+    return strip, beam | bond | {"offset": 300, "udl": 50, "c1": 1 / 3, "c2": 1 / 3}
+
+
+def random_columns(count, graded):
+    """A table of the five inputs, or of eleven inputs of beams with an isotropic plate."""
+    rng = np.random.default_rng(0)
+    return {
+        name: rng.uniform(*ends, count) for name, ends in (RANGES if graded else _TABLE).items()
+    }
+
+
+def linked(columns):
+    return {name: {"values": values, "dim": "design"} for name, values in columns.items()}
+
+
+def table_study(columns):
+    return bondline.Study(**linked(columns), beam_nu=0.2, adhesive_nu=0.35, plate_nu=0.3)
+
+
+def table_arguments(xp, columns):
+    names = ("E", "width", "depth", "span", "Ea", "ta", None, "b2", "t2", "offset", "udl")
+    design = {short: columns[name] for short, name in zip(names, _TABLE, strict=True) if short}
+    design |= {"G": design["E"] / 2.4, "Ga": design["Ea"] / 2.7, "c1": 0, "c2": 0}
+    return peers.isotropic_strip(columns["plate_E"], 0.3), design
