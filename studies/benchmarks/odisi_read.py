@@ -47,11 +47,11 @@ def with_pandas(path: Path) -> pd.DataFrame:
 
 
 def measure(reader: Callable[[Path], Any], small: Path, large: Path) -> tuple[float, float, float]:
-    """Seconds, peak memory over the result's, and the sum of all values as a check."""
+    """Processor seconds, peak memory over the result's, and the sum of all values as a check."""
     reader(small)
-    before, start = peak_bytes(), time.perf_counter()
+    before, start = peak_bytes(), time.process_time()
     result = reader(large)
-    seconds, added = time.perf_counter() - start, peak_bytes() - before
+    seconds, added = time.process_time() - start, peak_bytes() - before
     return seconds, added / (8 * result.size), float(np.nansum(np.asarray(result)))
 
 
