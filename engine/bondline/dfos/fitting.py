@@ -74,7 +74,7 @@ class _Problem:
             if fit.has_kink and fit.has_tail and fit.squares > straight / 1.5:
                 return np.inf
             if fit.has_kink and abs(fit.p[KNEE] - self.center) < self.half_width:
-                extras += 2
+                extras += 1
             # A tail costs as much as a parameter: one that noise made up would widen the zone.
             return fit.squares / variance + EVIDENCE * (extras + fit.has_tail)
 
