@@ -16,6 +16,7 @@ FEW_ANGLES = FIVE_AXES.replace(plate_fiber_angle=[0, 45])
 STUDIES = {
     "end stresses, five axes": FIVE_AXES.replace(plate_thickness=np.linspace(1, 8, 141)),
     "end stresses, prestress last": FIVE_AXES.replace(plate_prestress=np.arange(10) * 1e4),
+    "end stresses, three forces": FIVE_AXES.replace(load_point=1e5, load_pair=5e4),
     "end stresses, samples": FIVE_AXES.point(dict.fromkeys(FIVE_AXES.sizes, 1)).replace(
         beam_E={"dist": "normal", "mean": 30e3, "sd": 2e3},
         adhesive_thickness={"dist": "uniform", "low": 1, "high": 3},

@@ -4,7 +4,7 @@ python studies/continuum/accuracy.py
 """
 
 import numpy as np
-from reference import saved, study_of
+from finite_elements import saved, study_of
 
 import bondline
 from bondline.study.choices import THEORIES
@@ -35,11 +35,12 @@ def errors(name):
 
 def row(label, cube, theory):
     own = cube.sel(model_theory=theory)
-    cells = [label, f"`{theory}`"]
+    cells = []
     for percent in (100 * own.tau.to_numpy(), 100 * own.sigma.to_numpy()):
         low, median, high = (round(value) for value in np.percentile(percent, [0, 50, 100]))
         cells += [f"{low:+} / {median:+} / {high:+}", f"{np.percentile(abs(percent), 95):.1f}"]
-    return f"| {' | '.join(cells)} |".replace("-", "−").replace("+0", "0")
+    numbers = " | ".join(cells).replace("-", "−").replace("+0", "0")
+    return f"| {label} | `{theory}` | {numbers} |"
 
 
 def table_lines():

@@ -7,7 +7,7 @@ It prints the values that `Coefficients` in bondline/mechanics/continuum.py hold
 
 import numpy as np
 from designs import SETS
-from reference import saved, study_of
+from finite_elements import saved, study_of
 from scipy.optimize import least_squares
 
 from bondline.mechanics.continuum import Coefficients

@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondline.mechanics.elementary import decay
+from bondline.mechanics import echoes
+from bondline.mechanics.elementary import DECAY_REACH
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.loads import STEPS
-from bondline.mechanics.sources import free_end_slope, step_shear
+from bondline.mechanics.sources import free_end_slope
 from bondline.mechanics.tiles import Record, advance, lanes, tile_type
 
 
@@ -25,28 +26,28 @@ class Coefficients(NamedTuple):
     """Dimensionless, and fitted to finite elements by studies/continuum/fit.py."""
 
     # The shear compliance, over ta/Ga.
-    adhesive: float = 1.079
-    free_edge: float = 3.426
-    half_plane: float = 12.37
-    plate_shear: float = 1.731
+    adhesive: float = 1.082
+    free_edge: float = 3.459
+    half_plane: float = 12.24
+    plate_shear: float = 1.735
     # Shear from the beam's strain, which stretches the adhesive too and comes with curvature.
-    stretch: float = 0.7563
-    stretch_relief: float = 0.6102
-    thick_plate: float = 0.1527
-    curvature: float = 0.5795
+    stretch: float = 0.7516
+    stretch_relief: float = 0.606
+    thick_plate: float = 0.1476
+    curvature: float = 0.5634
     # A half-plane passes load on over a longer length than a spring, unless the beam ends there.
-    long_transfer: float = 0.0152
-    overhang: float = 0.0703
+    long_transfer: float = 0.01379
+    overhang: float = 0.06908
     # Peel over shear: the levers of the adhesive and of the plate, and the beam giving way.
     adhesive_lever: float = 2.053
-    plate_lever: float = 0.6707
-    plate_warping: float = 0.8756
-    sinking: float = 0.7534
-    deep_sinking: float = 0.01435
+    plate_lever: float = 0.6735
+    plate_warping: float = 0.8734
+    sinking: float = 0.7551
+    deep_sinking: float = 0.01432
     # Peel from the beam's strain.
-    contraction: float = 1.547
-    soft_contraction: float = 1.244
-    curvature_peel: float = 0.4502
+    contraction: float = 1.551
+    soft_contraction: float = 1.259
+    curvature_peel: float = 0.4452
 
 
 FITTED = Coefficients()
@@ -55,10 +56,10 @@ FITTED = Coefficients()
 INPUTS = """unit_axial unit_bending unit_y2 t2 b2 prestress thermal_strain beam_bending beam_axial
     y1 ta adhesive_lag length anchored M_near V_near w_near M_far V_far w_far"""
 CONTINUUM = tile_type(
-    f"""{INPUTS} Ga root_Ga root_ta inv_root_ta root_axial root_anisotropy root_t2 root_b2
+    f"""{INPUTS} Ga inv_b2 root_Ga root_ta inv_root_ta root_axial root_anisotropy root_t2 root_b2
     root_face inv_root_depth exposure_near exposure_far
-    compliance per_strain per_force relief peel_ratio peel_per_strain
-    bending free_strain Ks lam inv_lam m reach steps_near steps_far spring_near spring_far
+    a p r h inverse inv_t2 compliance per_strain per_force relief peel_ratio peel_per_strain
+    bending free_strain Ks lam inv_lam m reach steps_near steps_far force_near a_near a_far
     tau_end sigma_end tau_far_end sigma_far_end Kn""",
     step_at=STEPS,
     step_V=STEPS,
@@ -69,20 +70,23 @@ CONTINUUM = tile_type(
 @routine
 def _factors(t: Record, count: int, c: Coefficients) -> None:
     for i in range(count):
-        a, p = t.root_Ga[i] * t.root_axial[i], t.root_Ga[i] * t.root_b2[i] * t.root_face[i]
-        r, h = t.root_t2[i] * t.inv_root_ta[i], t.root_ta[i] * t.inv_root_depth[i]
-        o, h3 = t.root_anisotropy[i], h**3
-        inverse = 1 / (a * r * h3)
-        inv_r = inverse * a * h3
-        s, inv_s = a * inv_r, inverse * r * r * h3
+        a, r = t.root_Ga[i] * t.root_axial[i], t.root_t2[i] * t.inv_root_ta[i]
+        h = t.root_ta[i] * t.inv_root_depth[i]
+        t.a[i], t.p[i], t.r[i], t.h[i] = a, t.root_Ga[i] * t.root_b2[i] * t.root_face[i], r, h
+        t.inverse[i] = 1 / (a * r * h**3)  # One division serves all negative powers.
+    for i in range(count):
+        a, p, r, h, o = t.a[i], t.p[i], t.r[i], t.h[i], t.root_anisotropy[i]
+        inv_r, inv_a = t.inverse[i] * h**3 * a, t.inverse[i] * h**3 * r
+        s, inv_s = a * inv_r, r * inv_a
         # `give` compares the beam's face with the plate, and `lever` is about β t2.
         give, lever = p * inv_s, a * r
         softening = c.adhesive + (c.free_edge * s + c.half_plane * p**4) * s
         t.compliance[i] = t.adhesive_lag[i] * (softening + c.plate_shear * a * (lever * o) ** 2)
+        t.inv_t2[i] = (inv_r * t.inv_root_ta[i]) ** 4
 
         shear = c.stretch + (c.thick_plate * p * r * r - c.stretch_relief) * give
-        t.per_strain[i] = t.Ga[i] * (shear + c.curvature * r * h3 * inv_s**2)
-        t.per_force[i] = c.long_transfer * p**3 * inverse * r
+        t.per_strain[i] = t.Ga[i] * (shear + c.curvature * r * h**3 * inv_s**2)
+        t.per_force[i] = c.long_transfer * p**3 * t.inverse[i] * r
         t.relief[i] = c.overhang * p * give
 
         sunk = (c.sinking * p + c.deep_sinking * (o * give) ** 2) * (p * give) ** 2
@@ -94,13 +98,15 @@ def _factors(t: Record, count: int, c: Coefficients) -> None:
 
 
 @routine
-def _shear_spring(t: Record, count: int) -> None:
-    """λ and m of the bond equations, with the shear acting at the adhesive's mid-plane."""
+def _shear_spring(t: Record, count: int) -> bool:
+    """λ and m of the bond equations, with the shear acting at the adhesive's mid-plane.
+
+    Says whether the plate's ends feel each other.
+    """
     for i in range(count):
-        b2, inv_area = t.b2[i], 1 / (t.t2[i] * t.b2[i])
-        axial = t.unit_axial[i] * inv_area * b2
-        t.bending[i] = t.unit_bending[i] * (inv_area * b2) ** 3
-        t.free_strain[i] = t.thermal_strain[i] - t.unit_axial[i] * t.prestress[i] * inv_area
+        b2, axial = t.b2[i], t.unit_axial[i] * t.inv_t2[i]
+        t.bending[i] = t.unit_bending[i] * t.inv_t2[i] ** 3
+        t.free_strain[i] = t.thermal_strain[i] - axial * t.prestress[i] * t.inv_b2[i]
         arm = t.y1[i] + t.unit_y2[i] * t.t2[i] + t.ta[i]
         both = t.bending[i] + b2 * t.beam_bending[i]
         g = (arm - 0.5 * t.ta[i]) * t.bending[i] * t.beam_bending[i]
@@ -108,39 +114,35 @@ def _shear_spring(t: Record, count: int) -> None:
         root = 1 / math.sqrt(stiffness * slip * both)
         t.lam[i], t.inv_lam[i] = stiffness * root, slip * both * root
         t.Ks[i], t.m[i] = stiffness * both * root * root, g * slip * both * root * root
+    short = False
+    for i in range(count):
+        t.a_near[i] = -free_end_slope(t, i, t.M_near[i], t.w_near[i]) * t.inv_lam[i]
+        t.reach[i] = 0.0
+        short |= t.lam[i] * t.length[i] <= DECAY_REACH
+    return short
 
 
 @routine
-def _spring_at_ends(t: Record, count: int, steps: int) -> None:
-    """The spring's shear at both ends, each positive if it stretches the plate."""
+def _add_echoes(t: Record, count: int, steps: int, both_ends: bool) -> None:
+    echoes.shear_from_steps(t, count, steps, both_ends)
     for i in range(count):
-        t.reach[i] = decay(t.lam[i] * t.length[i])
-        t.steps_near[i] = t.steps_far[i] = 0.0
-    for step in range(STEPS):
-        if steps >> step & 1:
-            for i in range(count):
-                toward_near, toward_far = step_shear(t, i, step)
-                t.steps_near[i] += toward_near * decay(t.lam[i] * t.step_at[step, i])
-                t.steps_far[i] += toward_far * decay(t.lam[i] * (t.length[i] - t.step_at[step, i]))
-    for i in range(count):
-        reach, anchored = t.reach[i], t.anchored[i] != 0
-        near = free_end_slope(t, i, t.M_near[i], t.w_near[i]) * t.inv_lam[i]
-        far = free_end_slope(t, i, t.M_far[i], t.w_far[i]) * t.inv_lam[i]
-        returned = -t.m[i] * t.V_far[i] - t.steps_far[i] if anchored else far + t.steps_far[i]
-        echo = -reach * reach if anchored else reach * reach
-        leaving = (t.steps_near[i] - near + returned * reach) / (1 - echo)
-        t.spring_near[i] = t.m[i] * t.V_near[i] + 2 * leaving + near
-        t.spring_far[i] = -t.m[i] * t.V_far[i] - 2 * (t.steps_far[i] + leaving * reach) - far
+        # The shear force's part, which with the steps' terms has no jump as a force passes the end.
+        t.force_near[i] = t.m[i] * t.V_near[i] + 2 * t.steps_near[i]
+    if both_ends:
+        echoes.couple_shear(t, count)
 
 
 @inline
 def _peaks(
-    t: Record, i: int, spring: float, M: float, force_part: float, exposure: float
+    t: Record, i: int, spring: float, force_part: float, M: float, w: float, exposure: float
 ) -> tuple[float, float]:
     """Shear and peel at a free end. The corrections fade on a plate too short to develop them."""
     developed = 1 - t.reach[i]
-    strain = developed * M * t.y1[i] * t.beam_bending[i]
-    transfer = developed * t.per_force[i] * force_part
+    strain_per_moment = developed * t.y1[i] * t.beam_bending[i]
+    # Under a uniform load, elasticity adds w/(5 b1) to the stress on a rectangle's face.
+    added = w * t.y1[i] ** 2 * (2 / 15) * (1 - exposure**4) * strain_per_moment
+    spring += t.Ks[i] * t.inv_lam[i] * added
+    strain, transfer = M * strain_per_moment + added, developed * t.per_force[i] * force_part
     tau = spring / (1 + t.relief[i] * exposure) + transfer + t.per_strain[i] * strain
     return tau, t.peel_ratio[i] * (spring + transfer) + t.peel_per_strain[i] * strain
 
@@ -148,18 +150,21 @@ def _peaks(
 @routine
 def _near_peaks(t: Record, count: int) -> None:
     for i in range(count):
-        # With the steps' terms, this stays continuous as a force crosses the plate's end.
-        force_part = t.m[i] * t.V_near[i] + 2 * t.steps_near[i]
+        spring = t.m[i] * t.V_near[i] + t.a_near[i] + 2 * t.steps_near[i]
         t.tau_end[i], t.sigma_end[i] = _peaks(
-            t, i, t.spring_near[i], t.M_near[i], force_part, t.exposure_near[i]
+            t, i, spring, t.force_near[i], t.M_near[i], t.w_near[i], t.exposure_near[i]
         )
 
 
 @routine
 def _far_peaks(t: Record, count: int) -> None:
+    """Seen from the far end, shear that stretches the plate is negative."""
     for i in range(count):
-        force_part = -t.m[i] * t.V_far[i] - 2 * t.steps_far[i]
-        tau, sigma = _peaks(t, i, t.spring_far[i], t.M_far[i], force_part, t.exposure_far[i])
+        direct = t.m[i] * t.V_far[i] + t.steps_far[i]
+        spring = direct + t.a_far[i] + (t.a_near[i] + t.steps_near[i]) * t.reach[i]
+        tau, sigma = _peaks(
+            t, i, -spring, -direct - t.steps_far[i], t.M_far[i], t.w_far[i], t.exposure_far[i]
+        )
         t.tau_far_end[i] = 0.0 if t.anchored[i] != 0 else -tau
         t.sigma_far_end[i] = 0.0 if t.anchored[i] != 0 else sigma
 
@@ -181,8 +186,8 @@ def peak_stresses(
     while advance(walk):
         count = lanes(walk)
         _factors(t, count, coefficients)
-        _shear_spring(t, count)
-        _spring_at_ends(t, count, steps)
+        short = _shear_spring(t, count)
+        _add_echoes(t, count, steps, short or not near_only)
         _near_peaks(t, count)
         if not near_only:
             _far_peaks(t, count)

@@ -1,6 +1,6 @@
 """Solve the designs by finite elements, and keep their peaks in peaks/.
 
-    python studies/continuum/reference.py [SET ...]
+    python studies/continuum/finite_elements.py [SET ...]
 
 A design takes about a third of a second. Rows already saved are skipped, so a run can be stopped
 and resumed; delete a file to solve it afresh.
