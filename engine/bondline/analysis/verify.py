@@ -157,10 +157,12 @@ def _positions(designs: Sequence["Design"]) -> np.ndarray:
 
 def _labelled(result: xr.Dataset, study: Study, indices: Sequence[Mapping[str, int]]) -> xr.Dataset:
     grid = Plan(study).skeleton().drop_dims(["x", "model_theory"], errors="ignore")
-    places = grid.isel({dim: xr.Variable("point", [i[dim] for i in indices]) for dim in grid.sizes})
+    places = grid.isel(
+        {dim: xr.Variable("point", [i[str(dim)] for i in indices]) for dim in grid.sizes}
+    )
     # A label of a case table may have any name, even one that is taken here.
     taken = {*result.variables, "point"}
-    coords = {f"{n}_label" if n in taken else n: c.variable for n, c in places.coords.items()}
+    coords = {f"{n}_label" if n in taken else str(n): c.variable for n, c in places.coords.items()}
     result = result.assign_coords(point=np.arange(len(indices)), **coords)
     for name, unit, long_name in (
         ("point", "1", "point, worst first"),

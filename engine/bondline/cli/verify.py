@@ -121,6 +121,6 @@ def _table(point: "xr.Dataset") -> Iterator[str]:
             value, exact = row[name].item(), reference[name].item()
             compared = exact and theory != REFERENCE
             line += f"{value:14.4g}" + (
-                f"{100 * (value / exact - 1):+6.0f} %" if compared else " " * 8
+                f"{100 * (value / exact - 1):+z6.0f} %" if compared else " " * 8
             )
         yield line.rstrip()

@@ -57,7 +57,7 @@ def _draw(ax: Axes, point: xr.Dataset, name: str) -> dict[str, Any]:
     others = sorted(
         set(theories) - {REFERENCE}, key=lambda t: (t != "continuum", theories.index(t))
     )
-    styles = {REFERENCE: {"color": "black", "linewidth": 2.2}}
+    styles: dict[str, dict[str, Any]] = {REFERENCE: {"color": "black", "linewidth": 2.2}}
     for theory, style in zip(others, curve_styles(len(others), ordered=False), strict=True):
         styles[theory] = style | {"marker": "", "linewidth": 1.3}
     lines = {

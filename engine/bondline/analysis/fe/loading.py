@@ -45,16 +45,16 @@ class BeamLoading:
             lambda v, w: loads.udl * ((w.x[0] > loads.udl_from) & (w.x[0] < loads.udl_to)) * v
         ).assemble(self._along)
         lumped = np.zeros_like(spread)
-        for at, force in loads.forces:
-            lumped[np.abs(stations - at).argmin()] += force
+        for position, force in loads.forces:
+            lumped[np.abs(stations - position).argmin()] += force
         left, right = stations.argmin(), stations.argmax()
         couples = np.zeros_like(spread)
         couples[left] = -loads.moment_left
 
         if self._design.cantilever:
-            downward = 1.0  # The plate is on top.
+            toward_far_face = 1.0  # The plate is on top.
         else:
-            downward = -1.0
+            toward_far_face = -1.0
             couples[right] = loads.moment_right
             total = spread + lumped
             reaction = (total @ stations + loads.moment_left - loads.moment_right) / span
@@ -62,11 +62,11 @@ class BeamLoading:
             lumped[left] -= total.sum() - reaction
 
         at = self._station
-        across = spread[at] * self._on_far_face + lumped[at] * self._unit_shear
-        return np.stack([couples[at] * self._unit_moment, downward * across])
+        weight = spread[at] * self._on_far_face + lumped[at] * self._unit_shear
+        return np.stack([couples[at] * self._unit_moment, toward_far_face * weight])
 
 
-def _nearest(grid: Array, values: Array) -> Array:
+def _nearest(grid: Array, values: Array) -> np.ndarray:
     """For each value, the index of the nearest entry of an unsorted grid."""
     order = grid.argsort()
     return order[np.searchsorted((grid[order][1:] + grid[order][:-1]) / 2, values)]

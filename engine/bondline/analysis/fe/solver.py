@@ -67,7 +67,7 @@ def _assemble(
     )
 
 
-def _held(design: Design, basis: Basis) -> Array:
+def _held(design: Design, basis: Basis) -> np.ndarray:
     """The root of a cantilever. A simple span is in equilibrium, and only needs pinning down."""
     x, y = basis.doflocs
     held = np.zeros((2, basis.N), dtype=bool)
