@@ -60,7 +60,7 @@ def test_conversions_lose_nothing(study, small_pieces):
         ("b.zarr", "c.nc", "--compress"),
         ("c.nc", "d.nc"),
     ]:
-        invoke("export", source, "-o", output, *options)
+        assert "Warning" not in invoke("export", source, "-o", output, *options).stderr
         assert_holds(output, study)
         assert "already finished" in invoke("run", "a.nc", "-o", output).stdout
     assert xr.load_dataset("c.nc").status.encoding["zlib"] == bool(study.sizes)

@@ -77,7 +77,7 @@ def _write_labels(file: Any, labels: xr.Dataset) -> None:
     for dim, size in labels.sizes.items():
         file.createDimension(dim, size)
     for name, variable in labels.variables.items():
-        is_text = variable.dtype == object
-        created = file.createVariable(name, str if is_text else variable.dtype, variable.dims)
+        kind = str if variable.dtype == object else variable.dtype.name
+        created = file.createVariable(name, kind, variable.dims)
         created.setncatts(variable.attrs)
         created[...] = variable.to_numpy()
