@@ -65,7 +65,7 @@ def isotropic_strip(E, nu):
 
 
 def coefficients(xp, strip, design):
-    """`design` has the beam's E, G, width, depth and span; Ea, Ga, ta; b2, t2, offset; udl, c1, c2."""
+    """`design` has E, G, width, depth, span; Ea, Ga, ta; b2, t2, offset; udl; c1, c2."""
     d = SimpleNamespace(**design)
     axial, bending, y2 = strip[0] / d.t2, strip[1] / (d.t2 * d.t2 * d.t2), strip[2] * d.t2
     y1, Kn = d.depth / 2, d.Ea / d.ta

@@ -35,6 +35,12 @@ _TABLE = {
 }
 
 
+def even_lengths(points, names=RANGES):
+    length = round(points ** (1 / len(names)))
+    first, *others = names
+    return {first: max(round(points / length ** len(others)), 1)} | dict.fromkeys(others, length)
+
+
 def grid(lengths):
     """The five axes with these lengths, in this order."""
     return {name: np.linspace(*RANGES[name], length) for name, length in lengths.items()}

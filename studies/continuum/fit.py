@@ -23,7 +23,7 @@ WEIGHTS = {"fit_isotropic": 1.0, "fit_composites": 0.8, "fit_fibers": 0.6, "fit_
 def error_function(name):
     """The relative errors of shear and peel in a set, as a function of the coefficients."""
     table = saved(name)
-    plan = Plan(study_of(table))
+    plan = Plan(study_of(table).replace(model_theory="continuum"))
     inputs = {}
     for stage in plan.stages(plan.values, {"design": slice(0, None)}):
         inputs |= stage

@@ -12,7 +12,7 @@ import numba
 import pytest
 
 import bondline
-from bondline.mechanics import bond
+from bondline.mechanics import bond, long_plate
 
 # A 2 mm adhesive with E = 3000 and nu = 0.25 has G = 1200, so ta/G = 1/600.
 PROGRAM = """
@@ -91,6 +91,6 @@ def test_the_hot_loops_use_vector_instructions_and_release_the_gil():
     assert options["nogil"]
     assert all(re.search(rf"\bv?{name}pd\b", assembly) for name in ("sqrt", "div", "mul"))
     assert not re.search(r"[$\s](exp|sin|cos|pow)\b", assembly)
-    for routine in (bond._coefficients, bond._long_plate):
+    for routine in (long_plate.near_end, long_plate.hoist, bond._coefficients):
         own = routine.overloads[routine.signatures[0]].library.get_asm_str()
         assert re.search(r"\bv?mulpd\b", own)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bondline.mechanics import materials
-from bondline.mechanics.elementary import DECAY_REACH, WAVE_REACH, cos_sin, decay, wave
+from bondline.mechanics.elementary import REACH, cos_sin, decay, wave
 from bondline.mechanics.tiles import apply
 
 
@@ -44,6 +44,6 @@ def test_the_polynomials_match_the_c_library():
 
     z = np.concatenate([np.linspace(0, 45, 5001), [1e-300, 800]])
     decays, waves, cos, sin = np.array([evaluate(value) for value in z]).T
-    np.testing.assert_allclose(decays, np.exp(-z) * (z <= DECAY_REACH), rtol=2e-14)
-    np.testing.assert_allclose(waves, np.exp((1j - 1) * z) * (z <= WAVE_REACH), rtol=2e-14)
+    np.testing.assert_allclose(decays, np.exp(-z) * (z <= REACH), rtol=2e-14)
+    np.testing.assert_allclose(waves, np.exp((1j - 1) * z) * (z <= REACH), rtol=2e-14)
     np.testing.assert_allclose([cos, sin], [np.cos(z), np.sin(z)], rtol=0, atol=1e-13)

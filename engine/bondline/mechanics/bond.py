@@ -17,21 +17,23 @@ import math
 
 import numpy as np
 
-from bondline.mechanics import echoes
-from bondline.mechanics.elementary import DECAY_REACH, WAVE_REACH, inverse_fourth_root
+from bondline.mechanics import echoes, long_plate
+from bondline.mechanics.elementary import REACH, inverse_fourth_root
 from bondline.mechanics.jit import kernel, routine
 from bondline.mechanics.loads import STEPS
 from bondline.mechanics.sources import free_end_slope, free_end_wave
 from bondline.mechanics.tiles import Record, advance, changed, columns_mask, lanes, tile_type
 
-_PLATE_INPUTS = "unit_axial unit_bending unit_y2 unit_shear c2 t2 b2 prestress thermal_strain"
+_PLATE_INPUTS = """unit_axial unit_bending unit_y2 unit_shear c2 t2 b2 prestress thermal_strain
+    y1 ta adhesive_lag Kn"""
 
 BOND = tile_type(
-    f"""{_PLATE_INPUTS} beam_bending beam_axial y1 beam_lag ta adhesive_lag Kn
-    length anchored clearance M_near V_near w_near M_far V_far w_far
-    axial bending y2 plate_lag free_strain
-    Ks lam inv_lam m inv_beta beta c peel_per_load
-    reach steps_near steps_far a_near a_far tau_end sigma_end tau_far_end sigma_far_end
+    # The hot loop's columns lie together, which spreads them evenly over the cache.
+    f"""b2 Kn beam_bending beam_axial beam_lag V_near w_near axial bending free_strain
+    tau_end sigma_end own_lag {long_plate.HOISTED}
+    unit_axial unit_bending unit_y2 unit_shear c2 t2 prestress thermal_strain y1 ta adhesive_lag
+    length anchored clearance M_near M_far V_far w_far y2 Ks lam inv_lam m inv_beta beta c
+    peel_per_load reach steps_near steps_far a_near a_far tau_far_end sigma_far_end
     peak_at M_peak moment_work plated_moment_work plated_lever lever_near lever_far slope_near
     slope_far slope_at_peak deflection deflection_bare tau_max sigma_max tau sigma plate_force
     zone""",
@@ -47,6 +49,7 @@ BOND = tile_type(
     step_w=STEPS,
 )
 _PLATE_MASK = columns_mask(BOND, _PLATE_INPUTS)
+_LOADS_MASK = columns_mask(BOND, "y1 Kn M_near clearance")
 
 
 @routine
@@ -58,12 +61,13 @@ def _scale_plate(t: Record, count: int) -> None:
         t.axial[i] = t.unit_axial[i] * inv_t2
         t.bending[i] = t.unit_bending[i] * inv_t2**3
         t.y2[i] = t.unit_y2[i] * t2
-        t.plate_lag[i] = t.c2[i] * t.unit_shear[i] * t2
+        t.own_lag[i] = t.adhesive_lag[i] + t.c2[i] * t.unit_shear[i] * t2
         t.free_strain[i] = t.thermal_strain[i] - t.unit_axial[i] * t.prestress[i] * inv_area
 
 
 @routine
 def _coefficients(t: Record, count: int) -> None:
+    """The constants of the solution, and the amplitudes that leave the end of a long plate."""
     for i in range(count):
         plate_on_beam, lever = t.b2[i] * t.beam_bending[i], t.y1[i] + t.y2[i]
         # g and λ²/Ks are kept multiplied by `flexibility`, so that one root serves all.
@@ -71,7 +75,7 @@ def _coefficients(t: Record, count: int) -> None:
         g = lever * t.bending[i] * t.beam_bending[i]
         stretch = (t.axial[i] + t.b2[i] * t.beam_axial[i]) * flexibility
         stretch += g * (lever + t.ta[i]) * t.b2[i]
-        compliance = (t.adhesive_lag[i] + t.beam_lag[i] + t.plate_lag[i]) * flexibility
+        compliance = (t.own_lag[i] + t.beam_lag[i]) * flexibility
         root = 1 / math.sqrt(stretch * compliance)
         lam, inv_lam = stretch * root, compliance * root
         t.lam[i], t.inv_lam[i] = lam, inv_lam
@@ -84,31 +88,20 @@ def _coefficients(t: Record, count: int) -> None:
         t.inv_beta[i], t.beta[i] = inv_beta, beta4 * inv_beta * inv_beta**2
         t.c[i] = n3 / (t.lam[i] ** 4 + 4 * beta4)
         t.peel_per_load[i] = (n3 * t.m[i] - t.Kn[i] * t.beam_bending[i]) * 0.25 * inv_beta**4
-
-
-@routine
-def _long_plate(t: Record, count: int) -> bool:
-    """The near end as if no other source were in reach. Says whether one is."""
-    in_reach = False
     for i in range(count):
         slope = free_end_slope(t, i, t.M_near[i], t.w_near[i])
-        u = -slope * t.inv_lam[i]
+        t.a_near[i] = u = -slope * t.inv_lam[i]
         z = free_end_wave(t, i, t.M_near[i], t.V_near[i], u, slope)
-        t.a_near[i], t.z_near[0, i], t.z_near[1, i] = u, z.real, z.imag
-        t.tau_end[i] = t.m[i] * t.V_near[i] + u
-        t.sigma_end[i] = t.peel_per_load[i] * t.w_near[i] - t.c[i] * slope + z.real
-        in_reach |= t.lam[i] * t.clearance[i] <= DECAY_REACH
-        in_reach |= t.beta[i] * t.clearance[i] <= WAVE_REACH
-    return in_reach
+        t.z_near[0, i], t.z_near[1, i] = z.real, z.imag
 
 
 @routine
 def _add_echoes(t: Record, count: int, steps: int, both_ends: bool) -> None:
     any_wave = far_shear = far_wave = False
     for i in range(count):
-        any_wave |= t.beta[i] * t.clearance[i] <= WAVE_REACH
-        far_shear |= t.lam[i] * t.length[i] <= DECAY_REACH
-        far_wave |= t.beta[i] * t.length[i] <= WAVE_REACH
+        any_wave |= t.beta[i] * t.clearance[i] <= REACH
+        far_shear |= t.lam[i] * t.length[i] <= REACH
+        far_wave |= t.beta[i] * t.length[i] <= REACH
     far_wave |= both_ends
     far_shear |= far_wave
     echoes.shear_from_steps(t, count, steps, far_shear)
@@ -131,8 +124,11 @@ def solve(walk: Record, t: Record, steps: int, both_ends: bool) -> None:
     count = lanes(walk)
     if changed(walk, _PLATE_MASK):
         _scale_plate(t, count)
-    _coefficients(t, count)
-    if _long_plate(t, count) or both_ends:
+        long_plate.hoist(t, count)
+    if changed(walk, _LOADS_MASK):
+        long_plate.hoist_loads(t, count)
+    if long_plate.near_end(t, count) or both_ends:
+        _coefficients(t, count)
         _add_echoes(t, count, steps, both_ends)
 
 

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bondline.mechanics import echoes
-from bondline.mechanics.elementary import DECAY_REACH
+from bondline.mechanics.elementary import REACH
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.loads import STEPS
 from bondline.mechanics.sources import free_end_slope
-from bondline.mechanics.tiles import Record, advance, lanes, tile_type
+from bondline.mechanics.tiles import TILE, Record, advance, changed, columns_mask, lanes, tile_type
 
 
 class Coefficients(NamedTuple):
@@ -55,46 +55,65 @@ FITTED = Coefficients()
 # Fourth roots are taken beforehand, over just the axes that each of them has.
 INPUTS = """unit_axial unit_bending unit_y2 t2 b2 prestress thermal_strain beam_bending beam_axial
     y1 ta adhesive_lag length anchored M_near V_near w_near M_far V_far w_far"""
+# All that `_hoist` reads: neither the beam's modulus nor the loads.
+_SLOW_INPUTS = """unit_axial unit_bending unit_y2 t2 prestress thermal_strain adhesive_lag Ga inv_b2
+    root_Ga root_ta inv_root_ta root_axial root_anisotropy root_t2 root_b2 inv_root_depth ta y1"""
 CONTINUUM = tile_type(
-    f"""{INPUTS} Ga inv_b2 root_Ga root_ta inv_root_ta root_axial root_anisotropy root_t2 root_b2
-    root_face inv_root_depth exposure_near exposure_far
-    a p r h inverse inv_t2 compliance per_strain per_force relief peel_ratio peel_per_strain
-    bending free_strain Ks lam inv_lam m reach steps_near steps_far force_near a_near a_far
-    tau_end sigma_end tau_far_end sigma_far_end Kn""",
+    # `slip_4` is the factor of root_face⁴ in the compliance, and so on.
+    f"""{_SLOW_INPUTS} b2 root_face beam_bending beam_axial length M_near V_near w_near
+    exposure_near slip_0 slip_4 strain_0 strain_1 strain_2 force_3 relief_2 sunk_5 sunk_6
+    free_peel_ratio free_peel_per_strain axial bending arm shear_arm free_strain
+    compliance Ks lam inv_lam m a_near steps_only steps_near reach tau_end sigma_end
+    anchored M_far V_far w_far exposure_far steps_far a_far tau_far_end sigma_far_end Kn""",
     step_at=STEPS,
     step_V=STEPS,
     step_w=STEPS,
 )
+_SLOW_MASK = columns_mask(CONTINUUM, _SLOW_INPUTS)
 
 
 @routine
-def _factors(t: Record, count: int, c: Coefficients) -> None:
+def _hoist(t: Record, count: int, c: Coefficients) -> None:
+    """The formulas as polynomials in `root_face`, the one ratio that the beam's modulus changes."""
     for i in range(count):
         a, r = t.root_Ga[i] * t.root_axial[i], t.root_t2[i] * t.inv_root_ta[i]
-        h = t.root_ta[i] * t.inv_root_depth[i]
-        t.a[i], t.p[i], t.r[i], t.h[i] = a, t.root_Ga[i] * t.root_b2[i] * t.root_face[i], r, h
-        t.inverse[i] = 1 / (a * r * h**3)  # One division serves all negative powers.
-    for i in range(count):
-        a, p, r, h, o = t.a[i], t.p[i], t.r[i], t.h[i], t.root_anisotropy[i]
-        inv_r, inv_a = t.inverse[i] * h**3 * a, t.inverse[i] * h**3 * r
+        p, h = t.root_Ga[i] * t.root_b2[i], t.root_ta[i] * t.inv_root_depth[i]
+        o = t.root_anisotropy[i]
+        inverse = 1 / (a * r * h**3 * o * o)  # One division serves all negative powers.
+        inv_arh3 = inverse * o * o
+        inv_r, inv_a = inv_arh3 * h**3 * a, inv_arh3 * h**3 * r
         s, inv_s = a * inv_r, r * inv_a
         # `give` compares the beam's face with the plate, and `lever` is about β t2.
         give, lever = p * inv_s, a * r
-        softening = c.adhesive + (c.free_edge * s + c.half_plane * p**4) * s
-        t.compliance[i] = t.adhesive_lag[i] * (softening + c.plate_shear * a * (lever * o) ** 2)
-        t.inv_t2[i] = (inv_r * t.inv_root_ta[i]) ** 4
+        softening = c.adhesive + c.free_edge * s * s + c.plate_shear * a * (lever * o) ** 2
+        t.slip_0[i] = t.adhesive_lag[i] * softening
+        t.slip_4[i] = t.adhesive_lag[i] * c.half_plane * p**4 * s
 
-        shear = c.stretch + (c.thick_plate * p * r * r - c.stretch_relief) * give
-        t.per_strain[i] = t.Ga[i] * (shear + c.curvature * r * h**3 * inv_s**2)
-        t.per_force[i] = c.long_transfer * p**3 * t.inverse[i] * r
-        t.relief[i] = c.overhang * p * give
+        t.strain_0[i] = t.Ga[i] * (c.stretch + c.curvature * r * h**3 * inv_s**2)
+        t.strain_1[i] = -t.Ga[i] * c.stretch_relief * give
+        t.strain_2[i] = t.Ga[i] * c.thick_plate * p * r * r * give
+        t.force_3[i] = c.long_transfer * p**3 * inv_arh3 * r
+        t.relief_2[i] = c.overhang * p * give
 
-        sunk = (c.sinking * p + c.deep_sinking * (o * give) ** 2) * (p * give) ** 2
-        held = o * o / (o * o + sunk)
+        t.sunk_5[i] = c.sinking * p * (p * give) ** 2 * (inverse * (a * r * h**3))
+        t.sunk_6[i] = c.deep_sinking * give**2 * (p * give) ** 2
         of_plate = (c.plate_lever + c.plate_warping * lever) * lever * o
-        t.peel_ratio[i] = held * (c.adhesive_lever * s * inv_r + of_plate)
+        t.free_peel_ratio[i] = c.adhesive_lever * s * inv_r + of_plate
         peel = c.soft_contraction * a * s - c.contraction + c.curvature_peel * (r * h * inv_s) ** 2
-        t.peel_per_strain[i] = held * t.Ga[i] * peel
+        t.free_peel_per_strain[i] = t.Ga[i] * peel
+
+        inv_t2 = (inv_r * t.inv_root_ta[i]) ** 4
+        t.axial[i], t.bending[i] = t.unit_axial[i] * inv_t2, t.unit_bending[i] * inv_t2**3
+        t.free_strain[i] = t.thermal_strain[i] - t.axial[i] * t.prestress[i] * t.inv_b2[i]
+        t.arm[i] = t.y1[i] + t.unit_y2[i] * t.t2[i] + t.ta[i]
+        t.shear_arm[i] = t.arm[i] - 0.5 * t.ta[i]
+
+
+@inline
+def _held(t: Record, i: int) -> float:
+    """The share of the peel stress that is left when the beam's face gives way."""
+    face = t.root_face[i]
+    return 1 / (1 + (t.sunk_5[i] + t.sunk_6[i] * face) * face * face**4)
 
 
 @routine
@@ -103,22 +122,19 @@ def _shear_spring(t: Record, count: int) -> bool:
 
     Says whether the plate's ends feel each other.
     """
-    for i in range(count):
-        b2, axial = t.b2[i], t.unit_axial[i] * t.inv_t2[i]
-        t.bending[i] = t.unit_bending[i] * t.inv_t2[i] ** 3
-        t.free_strain[i] = t.thermal_strain[i] - axial * t.prestress[i] * t.inv_b2[i]
-        arm = t.y1[i] + t.unit_y2[i] * t.t2[i] + t.ta[i]
-        both = t.bending[i] + b2 * t.beam_bending[i]
-        g = (arm - 0.5 * t.ta[i]) * t.bending[i] * t.beam_bending[i]
-        stiffness, slip = (axial + b2 * t.beam_axial[i]) * both + g * arm * b2, t.compliance[i]
-        root = 1 / math.sqrt(stiffness * slip * both)
-        t.lam[i], t.inv_lam[i] = stiffness * root, slip * both * root
-        t.Ks[i], t.m[i] = stiffness * both * root * root, g * slip * both * root * root
     short = False
     for i in range(count):
+        b2 = t.b2[i]
+        t.compliance[i] = t.slip_0[i] + t.slip_4[i] * t.root_face[i] ** 4
+        both = t.bending[i] + b2 * t.beam_bending[i]
+        g = t.shear_arm[i] * t.bending[i] * t.beam_bending[i]
+        stiffness = (t.axial[i] + b2 * t.beam_axial[i]) * both + g * t.arm[i] * b2
+        slip = t.compliance[i] * both
+        root = 1 / math.sqrt(stiffness * slip)
+        t.lam[i], t.inv_lam[i] = stiffness * root, slip * root
+        t.Ks[i], t.m[i] = t.lam[i] * both * root, g * t.inv_lam[i] * root
         t.a_near[i] = -free_end_slope(t, i, t.M_near[i], t.w_near[i]) * t.inv_lam[i]
-        t.reach[i] = 0.0
-        short |= t.lam[i] * t.length[i] <= DECAY_REACH
+        short |= t.lam[i] * t.length[i] <= REACH
     return short
 
 
@@ -126,8 +142,7 @@ def _shear_spring(t: Record, count: int) -> bool:
 def _add_echoes(t: Record, count: int, steps: int, both_ends: bool) -> None:
     echoes.shear_from_steps(t, count, steps, both_ends)
     for i in range(count):
-        # The shear force's part, which with the steps' terms has no jump as a force passes the end.
-        t.force_near[i] = t.m[i] * t.V_near[i] + 2 * t.steps_near[i]
+        t.steps_only[i], t.reach[i] = t.steps_near[i], 0.0
     if both_ends:
         echoes.couple_shear(t, count)
 
@@ -142,17 +157,22 @@ def _peaks(
     # Under a uniform load, elasticity adds w/(5 b1) to the stress on a rectangle's face.
     added = w * t.y1[i] ** 2 * (2 / 15) * (1 - exposure**4) * strain_per_moment
     spring += t.Ks[i] * t.inv_lam[i] * added
-    strain, transfer = M * strain_per_moment + added, developed * t.per_force[i] * force_part
-    tau = spring / (1 + t.relief[i] * exposure) + transfer + t.per_strain[i] * strain
-    return tau, t.peel_ratio[i] * (spring + transfer) + t.peel_per_strain[i] * strain
+    face, strain = t.root_face[i], M * strain_per_moment + added
+    transfer = developed * t.force_3[i] * face**3 * force_part
+    per_strain = t.strain_0[i] + (t.strain_1[i] + t.strain_2[i] * face) * face
+    tau = spring / (1 + t.relief_2[i] * face**2 * exposure) + transfer + per_strain * strain
+    peel = t.free_peel_ratio[i] * (spring + transfer) + t.free_peel_per_strain[i] * strain
+    return tau, peel * _held(t, i)
 
 
 @routine
 def _near_peaks(t: Record, count: int) -> None:
     for i in range(count):
         spring = t.m[i] * t.V_near[i] + t.a_near[i] + 2 * t.steps_near[i]
+        # The shear force's part, which with the steps' terms has no jump as a force passes the end.
+        force_part = t.m[i] * t.V_near[i] + 2 * t.steps_only[i]
         t.tau_end[i], t.sigma_end[i] = _peaks(
-            t, i, spring, t.force_near[i], t.M_near[i], t.w_near[i], t.exposure_near[i]
+            t, i, spring, force_part, t.M_near[i], t.w_near[i], t.exposure_near[i]
         )
 
 
@@ -173,7 +193,7 @@ def _far_peaks(t: Record, count: int) -> None:
 def _peel_spring(t: Record, count: int) -> None:
     """The Kn whose β gives the same peel over shear, 2β (y2 + ta/2). It shapes the profile."""
     for i in range(count):
-        beta = t.peel_ratio[i] / (2 * t.unit_y2[i] * t.t2[i] + t.ta[i])
+        beta = t.free_peel_ratio[i] * _held(t, i) / (2 * t.unit_y2[i] * t.t2[i] + t.ta[i])
         t.Kn[i] = 4 * beta**4 / (t.bending[i] + t.b2[i] * t.beam_bending[i])
 
 
@@ -182,12 +202,16 @@ def peak_stresses(
     walks: np.ndarray, tiles: np.ndarray, steps: int, near_only: bool, coefficients: Coefficients
 ) -> None:
     """The peaks at the plate's ends, and the springs that go with them."""
-    walk, t = walks[0], tiles[0]
+    walk, t, echoed = walks[0], tiles[0], True
     while advance(walk):
         count = lanes(walk)
-        _factors(t, count, coefficients)
-        short = _shear_spring(t, count)
-        _add_echoes(t, count, steps, short or not near_only)
+        if changed(walk, _SLOW_MASK):
+            _hoist(t, count, coefficients)
+        both_ends = _shear_spring(t, count) or not near_only
+        if steps or both_ends or echoed:
+            # A whole tile is cleared, so that later ones without echoes can skip this.
+            echoed = steps != 0 or both_ends
+            _add_echoes(t, count if echoed else TILE, steps, both_ends)
         _near_peaks(t, count)
         if not near_only:
             _far_peaks(t, count)

@@ -59,7 +59,7 @@ def reflect_shear(t: Record, count: int) -> None:
 
 @routine
 def far_end(t: Record, count: int) -> None:
-    """τ and σ at x = Lp, but for waves from elsewhere. That end is either free or anchored with τ = σ = σ′ = 0."""
+    """τ and σ at x = Lp, but for waves from elsewhere. An anchored end has τ = σ = σ′ = 0."""
     for i in range(count):
         anchored = t.anchored[i] != 0
         arriving = t.steps_far[i] + t.a_near[i] * t.reach[i]

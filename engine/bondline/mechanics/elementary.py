@@ -6,10 +6,9 @@ import numpy as np
 
 from bondline.mechanics.jit import inline
 
-# Beyond these arguments a decaying term counts as exactly zero: 4e-18 and 1e-14 of its source.
+# Beyond this argument a decaying term counts as exactly zero: it is 1e-14 of its source.
 # A loop that skips such terms therefore gives the same bits as one that computes them.
-DECAY_REACH = 40.0
-WAVE_REACH = 32.0
+REACH = 32.0
 
 # Adding this rounds to a whole number, and leaves that number in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
@@ -37,7 +36,7 @@ def decay(z: float) -> float:
     rounded = _ROUNDER - z * (1 / _LN2)
     power_of_two = np.int64((np.float64(rounded).view(np.int64) + 1023) << 52).view(np.float64)
     value = _polynomial((_ROUNDER - rounded) * _LN2 - z, _EXP) * power_of_two
-    return 0.0 if z > DECAY_REACH else value
+    return 0.0 if z > REACH else value
 
 
 @inline
@@ -53,21 +52,19 @@ def cos_sin(angle: float) -> tuple[float, float]:
 @inline
 def wave(z: float) -> complex:
     """exp((−1 + i) z) for z ≥ 0: how a disturbance of the peel stress dies out."""
-    near = WAVE_REACH if z > WAVE_REACH else z
+    near = REACH if z > REACH else z
     cos, sin = cos_sin(near)
-    size = 0.0 if z > WAVE_REACH else decay(near)
+    size = 0.0 if z > REACH else decay(near)
     return complex(size * cos, size * sin)
 
 
 @inline
 def inverse_fourth_root(x: float) -> float:
-    """A single-precision guess and one cubic correction, which beat two square roots and a division.
-
-    NaN outside 1e-38 to 1e38.
-    """
-    guess = np.float64(np.float32(1) / np.sqrt(np.sqrt(np.float32(x))))
+    """A single-precision guess and a cubic correction. NaN outside 1e-45 to 1e38."""
+    root = np.sqrt(np.float32(x))
+    guess = np.float64(np.sqrt(root) / root)
     error = 1 - x * guess**4
-    return guess + guess * error * (1 / 4 + 5 / 32 * error) if abs(error) < 1e-5 else np.nan
+    return guess + guess * error * (1 / 4 + 5 / 32 * error)
 
 
 @inline

@@ -25,7 +25,7 @@ _OPTIONS: dict[str, Any] = {
 }
 # Helpers are never called from Python and never allocate, so they need neither wrappers nor
 # reference counts.
-_HELPER = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
+_HELPER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 _config: Any = numba.config  # Its settings are made at run time.
 # The modules of `study` whose constants end up in machine code.
 _BAKED_IN = ("choices.py", "outputs.py")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bondline.mechanics.bond import solve
-from bondline.mechanics.elementary import WAVE_REACH, wave
+from bondline.mechanics.elementary import REACH, wave
 from bondline.mechanics.end_zones import bumps
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.segments import MAX_SEGMENTS, SEGMENT, shear_terms, split
@@ -120,7 +120,7 @@ def _search_half(t: Record, i: int, segment: Record, end: float, best: float) ->
     value, slope, _ = _peel(t, i, segment, x)
     while distance < half and _peel_bound(t, i, segment, min(x, middle), max(x, middle)) > best:
         step = shortest + _STEP_GROWTH * distance
-        if t.beta[i] * distance < WAVE_REACH:
+        if t.beta[i] * distance < REACH:
             step = min(step, _LONGEST_WAVE_STEP * t.inv_beta[i])
         if not step > 0:
             return np.nan

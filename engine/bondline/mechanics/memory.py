@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 # The float64 values in a cache line, and in the widest vector register.
 VECTOR = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), VECTOR)
 
 
 def _doubles(typing_context: Any, address: Any) -> Any:
@@ -22,7 +23,7 @@ def _doubles(typing_context: Any, address: Any) -> Any:
 
 def _fill_vector(typing_context: Any, address: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = ir.Constant(ir.VectorType(ir.DoubleType(), VECTOR), ir.Undefined)
+        vector = ir.Constant(_VECTOR, ir.Undefined)
         for lane in range(VECTOR):
             vector = builder.insert_element(vector, arguments[1], cgutils.int32_t(lane))
         builder.store(vector, builder.inttoptr(arguments[0], vector.type.as_pointer()), align=8)
@@ -30,13 +31,25 @@ def _fill_vector(typing_context: Any, address: Any, value: Any) -> Any:
     return types.none(types.int64, types.float64), generate
 
 
+def _copy_vector(typing_context: Any, source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source, target = (builder.inttoptr(each, _VECTOR.as_pointer()) for each in arguments)
+        vector = builder.load(source, align=8, typ=_VECTOR)
+        builder.store(vector, target, align=8)
+        difference = builder.fsub(vector, vector)  # NaN for NaN and for infinity.
+        failed = builder.fcmp_unordered("uno", difference, difference)
+        return builder.bitcast(failed, ir.IntType(VECTOR))
+
+    return types.uint8(types.int64, types.int64), generate
+
+
 def _prefetch(typing_context: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for_writing, keep_close, is_data = map(cgutils.int32_t, (1, 3, 1))
+        to_read, keep_close, is_data = map(cgutils.int32_t, (0, 2, 1))
         pointer = builder.inttoptr(arguments[0], cgutils.voidptr_t)
-        builder.call(hint, [pointer, for_writing, keep_close, is_data])
+        builder.call(hint, [pointer, to_read, keep_close, is_data])
 
     return types.none(types.int64), generate
 
@@ -45,5 +58,7 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
 doubles: Any = intrinsic(_doubles)
 # fill_vector(address, value): one store of VECTOR equal values.
 fill_vector: Any = intrinsic(_fill_vector)
-# prefetch(address): fetch a cache line that is about to be written.
+# copy_vector(source, target): copies VECTOR values, and gives a bit for each that is not finite.
+copy_vector: Any = intrinsic(_copy_vector)
+# prefetch(address): fetch a cache line that is about to be used.
 prefetch: Any = intrinsic(_prefetch)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bondline.mechanics.bond import solve
-from bondline.mechanics.elementary import WAVE_REACH, wave
+from bondline.mechanics.elementary import REACH, wave
 from bondline.mechanics.end_zones import bumps
 from bondline.mechanics.jit import inline, kernel, routine
 from bondline.mechanics.memory import doubles
@@ -73,7 +73,7 @@ def _sample(
     t: Record, i: int, segment: Record, x: np.ndarray, start: int, stop: int, run: Record
 ) -> None:
     """Fill the profiles at x[start:stop], which lie in this segment."""
-    reach = WAVE_REACH / t.beta[i]
+    reach = REACH / t.beta[i]
     for first in range(start, stop, _RUN):
         count = min(_RUN, stop - first)
         near, far = 0, 0

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from bondline.mechanics.jit import inline, routine
-from bondline.mechanics.memory import VECTOR, doubles, fill_vector, prefetch
+from bondline.mechanics.memory import VECTOR, copy_vector, doubles, fill_vector, prefetch
 
 # Numba records have no static type.
 Record = Any
@@ -39,6 +39,9 @@ _MAX_LEVELS = 34
 # How a column's values lie in its array, across one tile.
 _CONSTANT, _CONTIGUOUS, _RUNS, _SCATTERED, _ADDRESSES = range(5)
 _LOAD_COST = {_CONSTANT: 1, _CONTIGUOUS: 2, _RUNS: 3, _SCATTERED: 8, _ADDRESSES: 2}
+# The cost of the work that a kernel repeats when a column that it watches has changed.
+_WATCHED_COST = 10
+_watched: dict[np.dtype, int] = {}
 
 _WALK = np.dtype(
     [
@@ -74,8 +77,10 @@ def tile_type(names: str, **rows: int) -> np.dtype:
 
 
 def columns_mask(tile: np.dtype, names: str) -> int:
-    """Names some of a tile's first 63 columns to `changed`."""
-    return sum(_bit(_offset(tile, name)) for name in names.split())
+    """Names some of a tile's first 63 columns to `changed`. Walks then change them seldom."""
+    mask = sum(_bit(_offset(tile, name)) for name in names.split())
+    _watched[tile] = _watched.get(tile, 0) | mask
+    return mask
 
 
 def apply(
@@ -93,9 +98,10 @@ def apply(
     """
     addresses = addresses or {}
     named = [*inputs.items(), *addresses.items(), *outputs.items()]
+    layouts: Any = tuple((name, type(a), a.dtype, a.shape, a.strides) for name, a in named)
     template, order = _plan_walk(
         tile,
-        tuple((name, type(a), a.dtype, a.shape, a.strides) for name, a in named),
+        layouts,
         len(inputs),
         len(inputs) + len(addresses),
     )
@@ -112,7 +118,7 @@ def apply(
 
 
 def _address(array: np.ndarray) -> int:
-    return array.ctypes.data
+    return array.__array_interface__["data"][0]
 
 
 def _offset(tile: np.dtype, column: Column) -> int:
@@ -174,7 +180,10 @@ def _plan_walk(
     moves = strides[:, : split + 1].copy()
     moves[:, split] *= rows if turns[split] > 1 else 0
     costs = np.array([_LOAD_COST[kind] for kind in layout[:first_output]], dtype=np.int64)
-    loops = np.argsort(-(costs @ (moves[:first_output] != 0)), kind="stable")
+    watched = [_bit(_offset(tile, name)) & _watched.get(tile, 0) != 0 for name in names]
+    moving = moves[:first_output] != 0
+    repeated = _WATCHED_COST * moving[watched[:first_output]].any(axis=0)
+    loops = np.argsort(-(costs @ moving + repeated), kind="stable")
     turns = np.concatenate([[1], turns[loops]])
     moves = np.concatenate([np.zeros((len(names), 1), np.int64), moves[:, loops]], axis=1)
 
@@ -223,6 +232,25 @@ def changed(walk: Record, mask: int) -> bool:
 
 
 @inline
+def _copy(source: int, target: int, count: int, next_use: int) -> bool:
+    """Copy values, and say if any is not finite.
+
+    The memory of the next tile is fetched meanwhile: with many columns, the processor loses track
+    of where each is heading.
+    """
+    done, failed = 0, 0
+    while done + VECTOR <= count:
+        failed |= copy_vector(source + 8 * done, target + 8 * done)
+        prefetch(next_use + 8 * done)
+        done += VECTOR
+    while done < count:
+        doubles(target)[done] = value = doubles(source)[done]
+        failed |= not abs(value) < np.inf
+        done += 1
+    return failed != 0
+
+
+@inline
 def _load(walk: Record, column: int) -> None:
     source = doubles(walk.address[column])
     start = walk.tile + walk.offset[column]
@@ -235,8 +263,8 @@ def _load(walk: Record, column: int) -> None:
         for i in range(0, TILE, VECTOR):
             fill_vector(start + 8 * i, value)
     elif layout == _CONTIGUOUS:
-        for i in range(count):
-            target[i] = source[i]
+        address = walk.address[column]
+        _copy(address, start, count, address + walk.step[walk.levels - 1, column])
     elif layout == _RUNS:
         # Whole vectors are written, and the next run covers what they spill.
         done, run = 0, walk.run[column]
@@ -255,44 +283,47 @@ def _load(walk: Record, column: int) -> None:
 
 
 @inline
-def _store(walk: Record, column: int) -> None:
-    source = doubles(walk.tile + walk.offset[column])
-    target = doubles(walk.address[column])
-    not_finite = False
+def _store(walk: Record, column: int, count: int, step: int) -> None:
+    start, address = walk.tile + walk.offset[column], walk.address[column]
     if walk.layout[column] == _CONTIGUOUS:
-        for i in range(walk.count):
-            target[i] = source[i]
-            not_finite |= not abs(source[i]) < np.inf
+        not_finite = _copy(start, address, count, address + step)
     else:
-        for i in range(walk.count):
+        source, target = doubles(start), doubles(address)
+        not_finite = _copy(start, start, count, start)
+        for i in range(count):
             target[walk.pattern[column, i]] = source[i]
-            not_finite |= not abs(source[i]) < np.inf
+        for i in range(0, count, 4):
+            prefetch(address + step + 8 * walk.pattern[column, i])
     walk.not_finite |= not_finite
+    walk.address[column] += step
+
+
+@inline
+def _next_level(walk: Record) -> int:
+    """Take one turn of the innermost loop that has any left; -1 if none has."""
+    if walk.level < 0:
+        return 0
+    level = walk.levels - 1
+    while level >= 0 and walk.turn[level] + 1 == walk.turns[level]:
+        walk.turn[level] = 0
+        level -= 1
+    if level >= 0:
+        walk.turn[level] += 1
+    return level
 
 
 @routine
 def advance(walk: Record) -> bool:
-    """Store the finished tile's outputs and load the next one's inputs. False at the end."""
-    level = 0
-    if walk.level >= 0:
-        for column in range(walk.inputs, walk.columns):
-            _store(walk, column)
-        level = walk.levels - 1
-        while walk.turn[level] + 1 == walk.turns[level]:
-            if level == 0:
-                return False
-            walk.turn[level] = 0
-            level -= 1
-        walk.turn[level] += 1
-    walk.level = level
-    last_rows = walk.turn[walk.row_level] + 1 == walk.turns[walk.row_level]
-    walk.count = walk.last_count if last_rows else walk.full_count
+    """Load the next tile's inputs and store the finished one's outputs. False at the end."""
+    finished = walk.count
+    walk.level = level = _next_level(walk)
+    if level >= 0:
+        last_rows = walk.turn[walk.row_level] + 1 == walk.turns[walk.row_level]
+        walk.count = walk.last_count if last_rows else walk.full_count
+        for column in range(walk.reloads[level]):
+            walk.address[column] += walk.step[level, column]
+            _load(walk, column)
+    # Outputs go last, so that their slow way to memory overlaps with the next tile's arithmetic.
     for column in range(walk.inputs, walk.columns):
-        walk.address[column] += walk.step[level, column]
-        if walk.layout[column] == _CONTIGUOUS:
-            for offset in range(0, 8 * walk.count, 8 * VECTOR):
-                prefetch(walk.address[column] + offset)
-    for column in range(walk.reloads[level]):
-        walk.address[column] += walk.step[level, column]
-        _load(walk, column)
-    return True
+        _store(walk, column, finished, walk.step[max(level, 0), column])
+    return level >= 0

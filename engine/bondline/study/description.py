@@ -37,7 +37,7 @@ def describe(
     defaults = {p.name: p.default for p in GENERAL if p.default is not None}
     written = {name: value for name, value in defaults.items() if name not in _CONDITIONAL}
     written |= {name: _written(name, entry) for name, entry in values.inputs.items()}
-    for name, value in written.items():
+    for name, value in sorted(written.items()):
         table, key = name.split("_", 1)
         tables.setdefault(table, {})[key] = value
     tables["output"] = {"variables": request.variables, "dtype": request.dtype}

@@ -48,7 +48,10 @@ class Input:
     def take(self, index: Any) -> "Input":
         """Some of the values. An integer leaves a constant."""
         values = np.asarray(self.values[index], self.values.dtype)
-        return replace(self, values=values, dim=self.dim if values.ndim else None, dim_labels=None)
+        part = Input(self.parameter, values, self.dim if values.ndim else None, self.distribution)
+        if not self.given.ndim:
+            vars(part)["given"] = self.given  # Spares each chunk a pass over its values.
+        return part
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = self.values, self.dim, self.distribution, self.dim_labels

@@ -79,6 +79,8 @@ def first_given(*options: np.ndarray) -> np.ndarray:
     """At each point, the first option that is not NaN."""
     result, *others = options
     for other in others:
+        if other.size == 1 and np.isnan(other).all():
+            continue
         missing = np.isnan(result)
         if not missing.any():
             break

@@ -11,15 +11,15 @@ from bondline.sweep.stages import STAGES
 # A stage of up to this many points is kept, so that no part of it is computed twice.
 KEPT_STAGE_POINTS = 2**19
 
-_CHUNK_VALUES = 2**21
+_CHUNK_VALUES = 2**22
 _FEWEST_POINTS = 2**14
 # Enough for the cores of a workstation to share a small cube.
 _WANTED_CHUNKS = 16
 # A stage has dozens of columns: this many points of it stay in the processor's cache.
-_STAGE_POINTS = 2**16
+_STAGE_POINTS = 2**17
 # A point of a stage costs as much as tens of results, so it should serve this many.
 _REUSE = 512
-_PLATE_REUSE = 8
+_PLATE_REUSE = 16
 # Outputs that take far longer, or need several temporary arrays.
 _WEIGHTS = {
     "tau_max": 16,
@@ -47,13 +47,12 @@ def choose_chunks(
             reuse = min(prod(chunks[dim] for dim in sizes if dim not in dims), _REUSE)
             limit = min(limit, max(target // reuse, 1))
         _shrink(chunks, dims, [dim for dim in dims if dim not in fixed], limit)
-    # The bond kernel is fastest when it can use each plate for several points in a row.
-    plate_dims = STAGES[0].dims(values)
-    others = [dim for dim in order if dim not in plate_dims]
-    row = chunks[others[-1]] if others and others[-1] == order[-1] else 1
-    plate_points = prod(chunks[dim] for dim in sizes if dim not in others)
-    _shrink(chunks, others, others, max(target // plate_points, _PLATE_REUSE * row))
-    _shrink(chunks, sizes, [dim for dim in order if dim in plate_dims], target)
+    # The bond kernel is fastest when it can use each plate for several beams or loads in a row.
+    of_plate = {e.dim for n, e in values.inputs.items() if not n.startswith(("beam_", "load_"))}
+    cheap = [dim for dim in order[:-1] if dim not in of_plate]
+    rest = prod(chunks[dim] for dim in sizes if dim not in cheap)
+    _shrink(chunks, cheap, cheap, max(target // rest, _PLATE_REUSE))
+    _shrink(chunks, sizes, [dim for dim in order if dim not in cheap], target)
     _shrink(chunks, sizes, order, target)
     # Equal chunks, so that the last is no sliver.
     return {

@@ -11,7 +11,6 @@ from bondline.study.outputs import Status
 Columns = dict[Any, np.ndarray]
 
 STATUS_DTYPE = np.dtype(np.uint16)
-_NARROWED_SIZE = 1024
 
 
 def evaluate(
@@ -36,13 +35,12 @@ def allocate(names: Iterable[Any], inputs: Columns) -> Columns:
 
 
 def narrowed(columns: Columns) -> Columns:
-    """A small column that holds one value becomes a constant, which kernels load only once."""
-    return {
-        name: array[(slice(1),) * array.ndim]
-        if 1 < array.size <= _NARROWED_SIZE and array.min() == array.max()
-        else array
-        for name, array in columns.items()
-    }
+    """A column that holds one value becomes a constant, which kernels load only once."""
+
+    def is_constant(array: np.ndarray) -> bool:
+        return array.size > 1 and array.flat[0] == array.flat[-1] and array.min() == array.max()
+
+    return {n: a[(slice(1),) * a.ndim] if is_constant(a) else a for n, a in columns.items()}
 
 
 def rows(name: str, indices: Iterable[int]) -> list[tuple[str, int]]:

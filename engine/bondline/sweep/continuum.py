@@ -19,8 +19,7 @@ def with_ratios(inputs: Columns, own: Columns) -> Columns:
     """The inputs of the continuum kernel, each over just its own axes."""
     columns: Columns = {name: inputs[name] for name in continuum.INPUTS.split()}
     columns |= {name: array for name, array in inputs.items() if isinstance(name, tuple)}
-    columns |= {name: _shrunk(inputs[name]) for name in ("y1", "unit_y2")}
-    columns["Ga"], depth = _shrunk(inputs["ta"] / inputs["adhesive_lag"]), 2 * columns["y1"]
+    columns["Ga"], depth = inputs["ta"] / inputs["adhesive_lag"], 2 * columns["y1"]
     columns |= {
         "root_Ga": _fourth_root(columns["Ga"]),
         "root_ta": _fourth_root(inputs["ta"]),
@@ -28,20 +27,15 @@ def with_ratios(inputs: Columns, own: Columns) -> Columns:
         "root_anisotropy": _fourth_root(inputs["unit_shear"] / inputs["unit_axial"]),
         "root_t2": _fourth_root(inputs["t2"]),
         "root_b2": _fourth_root(inputs["b2"]),
-        "root_face": _fourth_root(1 / own["E1"] / _shrunk(own["bearing_width"])),
+        "root_face": _fourth_root(1 / own["E1"] / own["bearing_width"]),
         "inv_root_depth": _fourth_root(1 / depth),
     }
     columns |= {"inv_root_ta": 1 / columns["root_ta"], "inv_b2": 1 / inputs["b2"]}
     for end in ("near", "far"):
         # 1 where the beam ends with the plate, and near 0 if it goes on for its depth.
-        overhang = _shrunk(own[f"overhang_{end}"])
+        overhang = own[f"overhang_{end}"]
         columns[f"exposure_{end}"] = 1 / (1 + (3 * overhang / depth) ** 2)
     return {name: np.asarray(array) for name, array in columns.items()}
-
-
-def _shrunk(array: np.ndarray) -> np.ndarray:
-    """A stage's columns have all its axes. One that is constant is far cheaper without them."""
-    return array if np.min(array) != np.max(array) else np.array(array.flat[0])
 
 
 def _fourth_root(array: np.ndarray) -> np.ndarray:
@@ -80,19 +74,19 @@ def springs(ratios: Columns, steps: int) -> Columns:
 
 def outside_range(inputs: Columns, own: Columns) -> list[np.ndarray]:
     """A status for each bound of the fitted range."""
-    depth = 2 * _shrunk(inputs["y1"])
+    depth = 2 * inputs["y1"]
     bounds = (
         (own["E1"], 15e3, 210e3),
         (depth, 150, 800),
         (inputs["unit_axial"], 1 / 400e3, 1 / 30e3),
         (inputs["unit_shear"], 0, 1 / 2.5e3),
         (inputs["t2"], 0.5, 12),
-        (inputs["b2"] / _shrunk(own["bearing_width"]), 0.5, np.inf),
+        (inputs["b2"] / own["bearing_width"], 0.5, np.inf),
         (inputs["Kn"] * inputs["ta"], 1e3, 13e3),
         (inputs["ta"], 0.5, 5),
         # Nearer than this to the beam's end, a load or each other, plate ends leave beam theory.
-        (_shrunk(np.minimum(own["overhang_near"], own["overhang_far"])) / depth, 1 / 10, np.inf),
-        (_shrunk(inputs["clearance"]) / depth, 1 / 4, np.inf),
+        (np.minimum(own["overhang_near"], own["overhang_far"]) / depth, 1 / 10, np.inf),
+        (inputs["clearance"] / depth, 1 / 4, np.inf),
     )
     beyond = [(v < low * (1 - _SLACK)) | (v > high * (1 + _SLACK)) for v, low, high in bounds]
     return [flags(where, Status.OUTSIDE_FITTED_RANGE) for where in beyond if where.any()]

@@ -30,10 +30,12 @@ def constants(values: Values, path: str) -> Columns:
     return {key: first_given(found[key], lamina[key]) for key in _CONSTANTS}
 
 
-def strip(values: Values, single_ply: bool) -> Columns:
+def strip(values: Values, kind: str) -> Columns:
     """What the bond equations need of the plate, per unit thickness, with a status."""
     names = ["unit_axial", "unit_bending", "unit_y2", "unit_shear"]
-    if single_ply:
+    if kind == "plain":
+        return _plain_strip(constants(values, "plate"))
+    if kind == "single_ply":
         inputs = _layer_inputs(values, "plate")
         return evaluate(single_ply_strip, SINGLE_PLY, inputs, [*names, "status"])
     inputs = laminate(values) | {"homogenization": _homogenization(values)}
@@ -41,9 +43,32 @@ def strip(values: Values, single_ply: bool) -> Columns:
     return evaluate(plate.strip_compliance, plate.STRIP, inputs, names) | {"status": status}
 
 
-def is_single_ply(values: Values) -> bool:
-    general = values.given("plate_layup") | values.among("model_homogenization", "neutral_point")
-    return not (values.layers() or general.any())
+def plate_kind(values: Values) -> str:
+    """The simplest model that covers every plate of a study."""
+    if values.layers() or values.given("plate_layup").any():
+        return "laminate"
+    varied = (values.number(f"plate_{key}").any() for key in ("porosity", "fiber_angle"))
+    if not (values.given("plate_k").any() or any(varied)):
+        return "plain"
+    return (
+        "laminate" if values.among("model_homogenization", "neutral_point").any() else "single_ply"
+    )
+
+
+def _plain_strip(material: Columns) -> Columns:
+    """One solid material with its fibers along the beam, which every homogenization agrees on."""
+    E, nu, axial = material["E"], material["nu"], 1 / material["E"]
+    shear = 1 / material["G"]
+    across = material["E_transverse"]
+    impossible = nu * nu * across >= E if not np.isnan(across).all() else np.array(False)
+    columns = {
+        "unit_axial": axial,
+        "unit_bending": 12 * axial,
+        "unit_y2": 0.5,
+        "unit_shear": first_given(shear, 2 * (1 + nu) * axial),
+        "status": flags(impossible, Status.PLATE_STIFFNESS_NOT_POSITIVE),
+    }
+    return {name: np.asarray(column) for name, column in columns.items()}
 
 
 def laminate(values: Values) -> Columns:

@@ -40,7 +40,7 @@ def fill_results(
     causes = [stage["status"] for stage in stages if "status" in stage]
     causes += _input_causes(values, inputs["b2"], inputs.pop("face_width"))
     steps = sum(1 << step for step in needs.steps)
-    own = {name: inputs.pop(name) for name in continuum.OWN_COLUMNS}
+    own = {name: inputs.pop(name) for name in continuum.OWN_COLUMNS if needs.continuum}
     ratios, along = {}, inputs
     if fitted.all():
         ratios = continuum.with_ratios(inputs, own)

@@ -12,12 +12,11 @@ from bondline.study.choices import SECTIONS, SUPPORTS, THEORIES
 from bondline.study.rules import expansion
 from bondline.study.values import Values, first_given
 from bondline.sweep.columns import Columns, evaluate, rows
-from bondline.sweep.materials import constants, is_single_ply, strip
+from bondline.sweep.materials import constants, plate_kind, strip
 
 _SECTION_SIZES = ("diameter", "wall_thickness", "area", "inertia", "centroid")
 _LOADS = "udl udl_from udl_to point point_at pair pair_at moment_left moment_right"
-_AT_ENDS = """length anchored clearance M_near V_near w_near M_far V_far w_far overhang_near
-    overhang_far status"""
+_AT_ENDS = "length anchored clearance M_near V_near w_near M_far V_far w_far status"
 _FOR_DEFLECTION = """peak_at M_peak moment_work plated_moment_work plated_lever lever_near lever_far
     slope_near slope_far"""
 
@@ -28,7 +27,8 @@ class Needs(NamedTuple):
     loads: int  # A bit for each step in the load.
     steps: tuple[int, ...]  # Those that can lie under the plate.
     deflection: bool
-    single_ply: bool
+    plate: str
+    continuum: bool
 
 
 class Stage(NamedTuple):
@@ -59,7 +59,8 @@ def needs_of(values: Values, variables: tuple[str, ...]) -> Needs:
         loads=sum(1 << step for step in acting),
         steps=tuple(step for step in acting if not at_supports.get(step)),
         deflection=bool(limited or wanted & {"deflection", "deflection_bare"}),
-        single_ply=is_single_ply(values),
+        plate=plate_kind(values),
+        continuum=bool(values.among("model_theory", "continuum").any()),
     )
 
 
@@ -79,7 +80,7 @@ def _beam(values: Values, needs: Needs) -> Columns:
     inputs["lag_constant"] = _theory(values, "c1_constant")
     inputs["lag_per_shape_factor"] = _theory(values, "c1_per_shape_factor")
     names = ["beam_bending", "beam_axial", "y1", "beam_lag", "face_width", "status"]
-    names += ["E1", "bearing_width"]
+    names += ["E1", "bearing_width"] if needs.continuum else []
     return evaluate(beam.beam_stiffness, beam.BEAM, inputs, names)
 
 
@@ -95,7 +96,7 @@ def _adhesive(values: Values, needs: Needs) -> Columns:
 
 
 def _strip(values: Values, needs: Needs) -> Columns:
-    return strip(values, needs.single_ply)
+    return strip(values, needs.plate)
 
 
 def _plate(values: Values, needs: Needs) -> Columns:
@@ -121,6 +122,7 @@ def _loads(values: Values, needs: Needs) -> Columns:
     inputs["span"] = values.number("beam_span")
     inputs |= {f"given_{key}": values.number(f"plate_{key}") for key in ("offset", "length")}
     names = [*_AT_ENDS.split(), *(_FOR_DEFLECTION.split() if needs.deflection else ())]
+    names += ["overhang_near", "overhang_far"] if needs.continuum else []
     steps = [row for name in ("step_at", "step_V", "step_w") for row in rows(name, needs.steps)]
     kernel = loads.plate_loads_and_work if needs.deflection else loads.plate_loads
     return evaluate(kernel, loads.LOADS, inputs, [*names, *steps], needs.loads)
