@@ -12,6 +12,7 @@ import xarray as xr
 
 import bondline
 from bondline import BondlineWarning, InputError, Study
+from bondline.study.keys import read_toml
 from reference.example import GRADED, cube, study
 
 FIVE_AXIS = Path(__file__).parents[2] / "studies" / "five_axis.toml"
@@ -167,6 +168,8 @@ def test_a_study_comes_back_from_its_cube_and_from_a_pickle(cases):
         ({"beam": {"height": 300}}, "Did you mean 'depth'"),
         ({"load": {"prestress": 1e4}}, r"belongs in \[plate\]"),
         ({"loads": {"udl": 1}}, "Did you mean 'load'"),
+        ({"adhesiv": {"thickness": 1}}, r"Unknown table \[adhesiv\]. Did you mean 'adhesive'"),
+        ({"limits": {"shear_strength": 20}}, "Shear alone has no limit"),
         ({"plate_thicknes": 2}, "Did you mean 'plate_thickness'"),
         ({"beam": {"span": 2000}}, "beam_span is given twice"),
         ({"model_theory": "smith_tang"}, "Did you mean 'smith_teng'"),
@@ -235,12 +238,30 @@ def test_too_many_axes_are_refused():
         ({"beam_E": [30e9, 40e9]}, "Pa"),
         ({"beam_span": 3}, '"3 m"'),
         ({"load_point": 150}, '"150 kN"'),
+        ({"load_udl": 5000}, '"5000 N/m"'),
         ({"load_udl": None}, "no load"),
     ],
 )
 def test_a_likely_slip_is_warned_of(changes, message):
     with pytest.warns(BondlineWarning, match=message):
         study(**changes)
+
+
+@pytest.mark.parametrize(
+    ("listed", "meant"),
+    [
+        ("[1,5, 2,4]", r"4 values. Did you mean \[1.5, 2.4\]"),
+        ("{ values = [1, 2,5, 3] }", r"4 values. Did you mean \[1, 2.5, 3\]"),
+        ("[1,5,2,4]", None),
+        ("[1,5,2, 4]", None),
+        ("[1, 5, 2, 4, ]  # was = [1,5, 2,4]", None),
+    ],
+)
+def test_decimal_commas_in_a_list_are_warned_of(tmp_path, listed, meant):
+    path = tmp_path / "study.toml"
+    path.write_text(f"[plate]\nthickness = {listed}\n")
+    with pytest.warns(BondlineWarning, match=meant) if meant else nullcontext():
+        assert "thickness" in read_toml(path)["plate"]
 
 
 def test_a_written_unit_confirms_an_unusual_value():
@@ -263,6 +284,7 @@ def test_files_from_windows_editors_read_the_same(tmp_path, encoding):
         ("span = 3 m", "needs quotes"),
         ("material = concrete", "needs quotes"),
         ("span = 2,5", "decimal point"),
+        ("span = [2,5; 3,5]", "Separate values with commas"),
         ("material = “concrete”", "straight quotes"),
         ("span = 1\nspan = 2", "given twice"),
     ],

@@ -3,10 +3,11 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from bondline.errors import InputError, closest, suggestion
+from bondline.errors import BondlineWarning, InputError, closest, suggestion
 from bondline.study.decoding import read_text
 from bondline.study.inputs import GRID_KEYS
 from bondline.study.parameter import shown
@@ -39,6 +40,7 @@ _USUAL_WORDS = {
 }
 _TOML_HINTS = (
     (r"[“”‘’]", 'Use straight quotes: ".'),
+    (r"=\s*\[[^\]\"']*;", "Separate values with commas, and write a decimal point: [1.5, 2]."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point."),
     (r"\\", "Write a path with / or in 'single quotes'."),
     (r"=\s*[-+]?\.\d", "Write a 0 before the decimal point."),
@@ -54,15 +56,34 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     # Text pasted from a web page or a word processor brings no-break spaces.
     text = read_text(path).replace("\xa0", " ")
     try:
-        return tomllib.loads(text)
+        tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         message = f"{path} is not valid TOML: {error}."
+    else:
+        _warn_of_decimal_commas(path, text)
+        return tables
     if place := re.search(r"at line (\d+)", message):
         line = text.split("\n")[int(place[1]) - 1].strip()
         hints = (hint for pattern, hint in _TOML_HINTS if "=" in line and re.search(pattern, line))
         hint = "This is given twice." if re.search("overwrite|twice", message) else next(hints, "")
         message += f"\n    {line[:200]}\n{hint}"
     raise InputError(message.rstrip())
+
+
+def _warn_of_decimal_commas(path: str | os.PathLike[str], text: str) -> None:
+    """`[1,5, 2,4]` is valid TOML. Only its uneven spaces tell that two values were meant."""
+    for number, line in enumerate(text.split("\n"), 1):
+        for listed in re.findall(r"=\s*\[([-+\d,\s]+)\]", line.partition("#")[0]):
+            groups = re.split(r",\s+", listed.strip(", \t"))
+            if len(groups) > 1 and max(group.count(",") for group in groups) == 1:
+                read = re.findall(r"[-+]?\d+", listed)
+                meant = ", ".join(group.replace(",", ".") for group in groups)
+                warnings.warn(
+                    f"{path}, line {number}: [{listed}] is read as {len(read)} values. Did you "
+                    f"mean [{meant}]? If not, write [{', '.join(read)}].",
+                    BondlineWarning,
+                    stacklevel=4,
+                )
 
 
 def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -120,7 +141,8 @@ def _is_table(name: str, value: Any) -> bool:
 
 def _unknown(prefix: str, key: str, name: str, is_table: bool) -> str:
     names = [*known_names(layer_index(name) or 0), *SETTINGS, "plate_layers"]
-    if not prefix and (is_table or closest(key, TABLES, 0.8)) and not closest(name, names, 0.8):
+    meant = closest(name, [*TABLES, *names], 0.8)
+    if not prefix and (meant in TABLES or (is_table and not meant)):
         return f"Unknown table [{key}]. {suggestion(key, TABLES)}"
     where = f" in [{prefix.rstrip('_').replace('_', '.')}]" if prefix else ""
     nearby = [other.removeprefix(prefix) for other in names if other.startswith(prefix)]
@@ -133,6 +155,8 @@ def _unknown(prefix: str, key: str, name: str, is_table: bool) -> str:
         remedy = f"Did you mean {' or '.join(f'{table}_{local}' for table in homes)}?"
     elif homes:
         remedy = f"It belongs in {' or '.join(f'[{table}]' for table in homes)}."
+    elif name.startswith("limits_") and re.search("shear|tau", local):
+        remedy = "Shear alone has no limit: tensile_strength limits the principal tension."
     elif local == "title":
         remedy = "It belongs at the top, before any table."
     else:

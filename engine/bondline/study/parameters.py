@@ -172,7 +172,7 @@ GENERAL = (
     ),
     _number("plate.prestress", "prestress", "N", ANY, 0.0, "A force, tension positive", _FORCE),
     *_within(("plate",), "plate", _EXPANSION, *LAYER),
-    _number("load.udl", "uniform load", "N/mm", ANY, 0.0, "Downward", Plausible(0, 5e3, "", "N/m")),
+    _number("load.udl", "uniform load", "N/mm", ANY, 0.0, "Downward", Plausible(0, 900, "", "N/m")),
     _position("load.udl_from", "start of the uniform load", "", 0.0),
     _position("load.udl_to", "end of the uniform load", "Else the span"),
     _number("load.point", "point load", "N", ANY, 0.0, "Downward", _FORCE),
