@@ -165,15 +165,22 @@ def test_an_output_is_replaced_only_on_request(tmp_path, output):
         ("out.csv --compress", "--compress"),
         ("out.csv --sel beam_damag=0", "Did you mean 'beam_damage'"),
         ("out.csv --sel beam_damage=0.12", "nearest is 0.1"),
+        ("out.csv --sel plate_width=0.2", "no value 0.2 mm. The nearest is"),
         ("out.csv --sel beam_damage=0.5:0.6", "leaves nothing"),
         ("out.csv --sel plate_width=2kN", "wrong kind"),
         ("out.csv --isel beam_damage=5", "from 0 to 4"),
         ("out.csv --variables tau", "Did you mean 'tau_end'"),
+        ("out.csv -v tau", "Did you mean 'tau_end'"),
     ],
 )
 def test_bad_input(tmp_path, arguments, message):
     assert message in invoke("export", "cube.nc", *arguments.split(), status=2).stderr
     assert names_in(tmp_path) == ["cube.nc"]
+
+
+def test_a_study_file_is_not_called_a_damaged_cube():
+    Path("study.toml").write_text("[beam]\nspan = 3000\n")
+    assert "is a study, not a cube" in invoke("export", "study.toml", "out.csv", status=2).stderr
 
 
 @pytest.mark.parametrize("output", ["out.zarr", "out.nc", "out.nc --compress"])

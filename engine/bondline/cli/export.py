@@ -16,7 +16,7 @@ from bondline.errors import InputError
 @sel_option
 @isel_option
 @click.option(
-    "--variables", multiple=True, metavar="A,B", help="Keep these results and the status."
+    "-v", "--variables", multiple=True, metavar="A,B", help="Keep these results and the status."
 )
 @click.option("--compress", is_flag=True, help="Compress a netCDF file, without loss.")
 @click.option("--no-units", is_flag=True, help="Head a table's columns with bare names.")

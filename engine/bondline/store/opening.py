@@ -65,6 +65,8 @@ def find_cube(path: PathLike) -> Stored:
     place = local_path(path)
     if not place.exists() and not (drafts := drafts_of(place)):
         raise InputError(f"{path} does not exist. `bondline run STUDY -o CUBE` makes a cube.")
+    if place.suffix.lower() == ".toml" and not looks_like_cube(place):
+        raise InputError(f"{path} is a study, not a cube. `bondline run {path}` makes its cube.")
     draft = _draft_in(place) if place.exists() else drafts[0]
     missing = draft.missing() if draft else []
     if draft and (missing or isinstance(draft, NetcdfDraft)):

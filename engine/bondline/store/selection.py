@@ -80,9 +80,8 @@ def _by_value(coordinate: xr.DataArray, text: str) -> np.ndarray:
         return np.flatnonzero((values >= ends[0]) & (values <= ends[1]))
     items = [item.strip() for item in text.split(",")]
     if numeric:
-        matches = [
-            _equal_numbers(values, to_number(each, unit)) for each in with_shared_unit(items)
-        ]
+        numbers = [to_number(each, unit) for each in with_shared_unit(items)]
+        matches = [_equal_numbers(values, number, unit) for number in numbers]
     else:
         # A label may itself hold a comma.
         matches = [_equal_texts(values, each) for each in ([text] if text in values else items)]
@@ -90,12 +89,15 @@ def _by_value(coordinate: xr.DataArray, text: str) -> np.ndarray:
     return found[0, ...] if len(matches) == 1 and coordinate.name in coordinate.dims else found
 
 
-def _equal_numbers(values: np.ndarray, number: float) -> np.ndarray:
+def _equal_numbers(values: np.ndarray, number: float, unit: str) -> np.ndarray:
     found = np.flatnonzero(values == number)
     if not found.size:
         with np.errstate(invalid="ignore"):
             nearest = values[np.nan_to_num(np.abs(values - number), nan=np.inf).argmin()]
-        raise InputError(f"there is no value {number:.15g}. The nearest is {nearest.item()}.")
+        # All 17 digits and no typography, so that the value can be pasted back.
+        symbol = "" if unit == "1" else f" {unit}"
+        wanted, held = (repr(float(each)).removesuffix(".0") + symbol for each in (number, nearest))
+        raise InputError(f"there is no value {wanted}. The nearest is {held}.")
     return found
 
 
