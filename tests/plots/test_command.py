@@ -108,3 +108,16 @@ def test_bad_input_exits_2_and_writes_nothing(invoke, words, message):
     assert result.exit_code == 2
     assert message in result.stderr
     assert not list(Path().iterdir())
+
+
+def test_a_range_with_a_step_is_not_taken_for_three_distances(invoke):
+    result = invoke(FIVE_AXIS, "-o", "f.svg", "-k", "profile", "--sel", "x=0:500:10")
+    assert result.exit_code == 2
+    assert "give a range as 0:500" in result.stderr
+
+
+@pytest.mark.parametrize("dpi", [0, "300", float("nan")])
+def test_an_impossible_resolution_is_refused(tmp_path, grid, dpi):
+    with pytest.raises(InputError, match="dots per inch"):
+        plots.save(plots.line(grid), tmp_path / "f.png", dpi=dpi)
+    assert not any(tmp_path.iterdir())

@@ -13,6 +13,7 @@ from bondline.store.summary import Extreme, Summary
 from bondline.study.choices import THEORIES
 from bondline.study.outputs import CAUSES, INVALID, Status
 from bondline.study.parameters import find
+from bondline.study.wording import printable
 
 _INPUT_TABLES = ("model", "beam", "adhesive", "plate", "load", "limits")
 _LISTED_VALUES, _LISTED_PLACES = 7, 8
@@ -140,8 +141,7 @@ def _listing(coordinate: xr.DataArray) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, float):
         return "-" if math.isnan(value) else f"{value:.7g}"
-    # A label must not be able to steer the terminal.
-    return "".join(each if each.isprintable() else " " for each in str(value))
+    return printable(value)
 
 
 def _with_unit(text: str, unit: str | None) -> str:

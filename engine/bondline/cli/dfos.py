@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 _READING = ("segment", "x", "time", "every", "sheet", "decimal", "x_unit", "strain_unit")
 _ANALYSIS = ("thickness", "derivative", "width", "prominence", "max_gap")
-_FIGURES = (".png", ".pdf", ".svg")
 
 
 @click.command()
@@ -76,11 +75,14 @@ def command(file: str, **options: Any) -> None:
     """
     from bondline.dfos import report
     from bondline.plots.dfos import plot_fiber
-    from bondline.plots.saving import save
+    from bondline.plots.saving import check_output, save
     from bondline.store import folders
+    from bondline.store.netcdf_file import write_dataset
 
-    names = _output_names(file, options)
-    paths = _free_paths(names, filter(None, (file, options["curve"])), options["overwrite"])
+    names, overwrite = _output_names(file, options), options["overwrite"]
+    inputs = list(filter(None, (file, options["curve"])))
+    paths = [folders.free_file(name, overwrite, inputs) for name in names[:2]]
+    check_output(names[2], overwrite, inputs)
     result = _result(file, options)
     shown = report.chosen_reading(result, options["reading"])
     model = {name: result.attrs[name] for name in ("alpha", "peak_distance")}
@@ -88,20 +90,13 @@ def command(file: str, **options: Any) -> None:
     folders.check_room(paths[0], result.nbytes, result.nbytes)
     # Nothing is replaced until all three are whole.
     with (
-        folders.scratch_folder(paths[0]) as first,
-        folders.scratch_folder(paths[1]) as second,
-        folders.scratch_folder(paths[2]) as third,
+        folders.whole_file(names[0], overwrite) as netcdf,
+        folders.whole_file(names[1], overwrite) as table,
+        folders.whole_file(names[2], overwrite) as picture,
     ):
-        drafts = first / "result", second / "table", third / Path(names[2]).name
-        try:
-            result.to_netcdf(drafts[0], engine="netcdf4")
-        except RuntimeError as error:
-            raise OSError(f"{names[0]} cannot be written: {error}") from error
-        report.write_crack_table(result, drafts[1], decimal_comma=options["decimal_comma"])
-        save(figure, drafts[2])
-        _free_paths(names, (), options["overwrite"])
-        for draft, path in zip(drafts, paths, strict=True):
-            draft.replace(path)
+        write_dataset(result, netcdf)
+        report.write_crack_table(result, table, decimal_comma=options["decimal_comma"])
+        save(figure, picture)
     _print_summary(result, shown)
     click.echo(f"Wrote {names[0]}, {names[1]} and {names[2]}.", err=True)
 
@@ -114,22 +109,7 @@ def _output_names(file: str, options: dict[str, Any]) -> tuple[str, str, str]:
     stem = Path(output).with_suffix("")
     table, figure = options["table"] or f"{stem}_cracks.csv", options["figure"] or f"{stem}.png"
     folders.suffix_of(table, (".csv",))
-    folders.suffix_of(figure, _FIGURES)
     return output, table, figure
-
-
-def _free_paths(names: tuple[str, ...], inputs: Any, overwrite: bool) -> list[Path]:
-    from bondline.store import folders
-    from bondline.store.target import REPLACE, check_replaceable
-
-    paths, inputs = [folders.local_path(name) for name in names], list(inputs)
-    for name, path in zip(names, paths, strict=True):
-        folders.refuse_own_input(path, inputs)
-        check_replaceable(path, name, folder=False)
-        if path.exists() and not overwrite:
-            raise InputError(f"{name} exists. {REPLACE}")
-        folders.check_room(path, 0, 0)
-    return paths
 
 
 def _result(file: str, options: dict[str, Any]) -> "xr.Dataset":
@@ -173,6 +153,7 @@ def _range(ends: tuple[str, str] | None) -> tuple[str | None, ...] | None:
 
 def _print_summary(result: "xr.Dataset", shown: int) -> None:
     from bondline.dfos import report
+    from bondline.study.wording import printable
 
     counts, one = result.attrs, result.isel(time=shown)
     click.echo(
@@ -180,7 +161,8 @@ def _print_summary(result: "xr.Dataset", shown: int) -> None:
         f"{counts['spikes_removed']:,} spikes removed and {counts['values_missing']:,} left NaN.",
         err=True,
     )
-    click.echo(f"Reading {shown} of 0 to {result.sizes['time'] - 1}: {report.reading_name(one)}")
+    name = printable(report.reading_name(one))
+    click.echo(f"Reading {shown} of 0 to {result.sizes['time'] - 1}: {name}")
     for line in report.crack_lines(one):
         click.echo(line)
     if "deflection" in one:

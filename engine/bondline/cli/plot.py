@@ -104,7 +104,8 @@ def _chosen_values(
         name, wanted = split_assignment(text, "--sel")
         if name == "x":
             items = with_shared_unit([item.strip() for item in re.split("[:,]", wanted)])
-            ranged = ":" in wanted and len(items) == 2
+            if (ranged := ":" in wanted) and len(items) != 2:
+                raise InputError(f"--sel {text}: give a range as 0:500, or distances as 0,10,50.")
             at["x"] = slice(*(item or None for item in items)) if ranged else items
             values = tuple(other for other in values if other != text)
     part = select(cube, values, positions, ())

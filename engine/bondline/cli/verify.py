@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import count
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from bondline.cli._settings import isel_option, overwrite_option, sel_option, set_option, study_with
-from bondline.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,8 +43,12 @@ def command(
     beside those of every theory.
     """
     from bondline.analysis.verify import choose, compare
+    from bondline.store import folders
+    from bondline.store.netcdf_file import write_dataset
 
-    place = _checked_output(output, overwrite, source) if output else None
+    if output:
+        folders.suffix_of(output, [".nc"])
+        folders.free_file(output, overwrite, [source])
     if figure:
         import matplotlib
 
@@ -63,40 +65,24 @@ def command(
         advance=lambda: click.echo(f"Solved {next(solved)} of {len(indices)}.", err=True),
     )
     click.echo("\n".join(_report(result)))
-    if place:
-        from bondline.store.folders import scratch_folder
-
-        with scratch_folder(place) as scratch:
-            result.to_netcdf(scratch / "result.nc")
-            (scratch / "result.nc").replace(place)
+    if output:
+        with folders.whole_file(output, overwrite) as draft:
+            write_dataset(result, draft)
         click.echo(f"Wrote {output}.", err=True)
     if figure:
         save(verification(result), figure, overwrite=overwrite)
         click.echo(f"Wrote {figure}.", err=True)
 
 
-def _checked_output(output: str, overwrite: bool, source: str) -> Path:
-    from bondline.store import folders
-
-    folders.suffix_of(output, [".nc"])
-    place = folders.local_path(output)
-    folders.refuse_own_input(place, [source])
-    if place.exists() and not (overwrite and place.is_file()):
-        remedy = ", or replace it with --overwrite" if place.is_file() else ""
-        raise InputError(f"{output} exists. Name another output{remedy}.")
-    folders.check_room(place, 0, 0)
-    return place
-
-
 def _report(result: "xr.Dataset") -> Iterator[str]:
     from bondline.analysis.verify import place_of
     from bondline.study.outputs import CAUSES, Status
+    from bondline.study.wording import printable
 
     yield "Peak stresses in MPa, and their difference from finite elements."
     for number in range(result.sizes["point"]):
         point = result.isel(point=number)
-        # A label must not be able to steer the terminal.
-        place = "".join(each if each.isprintable() else " " for each in place_of(point))
+        place = printable(place_of(point))
         yield from ("", f"Point {number}" + (f": {place}" if place else ""))
         yield from _table(point)
         yield f"  A finer mesh changed the peaks by {100 * point['mesh_error'].item():.2f} %."

@@ -10,6 +10,7 @@ import xarray as xr
 from bondline.dfos.monitoring import Curve, monitor
 from bondline.dfos.variables import described
 from bondline.errors import InputError
+from bondline.store.tabular import inert
 
 # What a terminal shows of each crack: a heading and the decimals.
 _PRINTED = {
@@ -68,8 +69,7 @@ def write_crack_table(result: xr.Dataset, path: Path, *, decimal_comma: bool) ->
     table = table[[*(name for name in ("time", "label", "crack") if name in table), *cracks]]
     plain = True
     if "label" in table:
-        # A spreadsheet would run such a heading as a formula.
-        table["label"] = table["label"].astype(str).str.replace(r"^(?=[=+\-@])", "'", regex=True)
+        table["label"] = table["label"].astype(str).map(inert)
         plain = all(map(str.isascii, table["label"]))
     table.rename(columns={name: f"{name} [{cracks[name].units}]" for name in cracks}).to_csv(
         path,

@@ -16,7 +16,7 @@ from bondline.store.netcdf_draft import NetcdfDraft
 from bondline.store.netcdf_file import define_file, netcdf_file
 from bondline.store.progress import show_progress
 from bondline.store.tabular import Rows, write_csv, write_xlsx
-from bondline.store.target import REPLACE, check_replaceable, is_taken
+from bondline.store.target import check_replaceable, is_taken
 from bondline.store.zarr_draft import ZarrDraft
 from bondline.sweep.threads import default_threads
 
@@ -40,7 +40,7 @@ def export(
         if taken := is_taken(path) if suffix == ".zarr" else path.exists():
             check_replaceable(path, str(output), folder=suffix == ".zarr")
             if not overwrite:
-                raise InputError(f"{output} exists. {REPLACE}")
+                raise InputError(f"{output} exists. {folders.REPLACE}")
         return taken
 
     is_in_the_way()

@@ -18,15 +18,19 @@ PathLike = str | os.PathLike[str]
 NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
 CUBE_SUFFIXES = (*NETCDF_SUFFIXES, ".zarr")
 KEY_DIGITS = 12
+REPLACE = "Name another output, or replace it with --overwrite (overwrite=True in Python)."
 _HOST = f"{zlib.crc32(platform.node().encode()):08x}"
 _ABANDONED_AFTER = 7 * 24 * 3600
 
 
 def local_path(path: PathLike) -> Path:
     """An absolute path without links, which means the same to every worker."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Give a path, not a {type(path).__name__}.")
     if re.match(r"[a-z][a-z0-9+]+://", os.fspath(path)):
         raise InputError(f"{path} is a web address. Give a path on a disk.")
-    return Path(os.path.realpath(Path(path).expanduser()))
+    # Path.expanduser would fail on a name such as ~old.nc.
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
 
 
 def suffix_of(path: PathLike, known: Iterable[str] = CUBE_SUFFIXES) -> str:
@@ -44,6 +48,33 @@ def refuse_own_input(path: Path, inputs: Iterable[PathLike]) -> None:
         same = path.exists() and source.exists() and path.samefile(source)
         if same or source.is_relative_to(path) or path.is_relative_to(source):
             raise InputError(f"The output would replace or alter its input, {given}. Name another.")
+
+
+def refuse_all_but_file(path: Path, name: PathLike) -> None:
+    if path.exists() and not path.is_file():
+        raise InputError(f"{name} is a folder or a device, not a file. Name another output.")
+
+
+def free_file(name: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
+    """Where an output of one file goes. Refuses a place that it may not or cannot take."""
+    path = local_path(name)
+    refuse_own_input(path, inputs)
+    refuse_all_but_file(path, name)
+    if path.exists() and not overwrite:
+        raise InputError(f"{name} exists. {REPLACE}")
+    check_room(path, 0, 0)
+    return path
+
+
+@contextmanager
+def whole_file(name: PathLike, overwrite: bool) -> Iterator[Path]:
+    """A file to write, which then becomes the output, unless that has been taken meanwhile."""
+    path = free_file(name, overwrite)
+    with scratch_folder(path) as scratch:
+        draft = scratch / f"incomplete{Path(name).suffix}"
+        yield draft
+        free_file(name, overwrite)
+        draft.replace(path)
 
 
 def draft_folder(path: Path, key: str) -> Path:

@@ -24,6 +24,14 @@ def netcdf_file(path: Path, mode: Any) -> Iterator[Any]:
         raise OSError(f"{error}, as when the disk is full") from error
 
 
+def write_dataset(dataset: xr.Dataset, path: Path) -> None:
+    """A result that is no cube, and is in memory."""
+    try:
+        dataset.to_netcdf(path, engine="netcdf4")
+    except RuntimeError as error:
+        raise OSError(f"the netCDF result cannot be written: {error}") from error
+
+
 def define_file(
     path: Path,
     layout: Layout,

@@ -125,10 +125,13 @@ def write_xlsx(rows: Rows, path: Path, advance: Callable[[], None]) -> None:
     book.save(path)
 
 
-def _quoted(text: str) -> str:
+def inert(text: str) -> str:
     """A spreadsheet runs a formula even in quotes, but not behind an apostrophe."""
-    guard = "'" if _FORMULA.match(text) else ""
-    return '"' + guard + text.replace('"', '""') + '"' if text else ""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _quoted(text: str) -> str:
+    return '"' + inert(text).replace('"', '""') + '"' if text else ""
 
 
 def _heading(column: xr.DataArray, units: bool) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from bondline.errors import InputError
 from bondline.store import folders
 from bondline.store.draft import Draft, Manifest, cube_key, key_of
+from bondline.store.folders import REPLACE
 from bondline.store.layout import Layout
 from bondline.store.netcdf_draft import NetcdfDraft, writable_chunks
 from bondline.store.opening import open_plain
@@ -15,7 +16,6 @@ from bondline.sweep.plan import Plan
 from bondline.version import __version__
 
 _STORE_FILES = ("zarr.json", ".zgroup", ".zattrs", ".zmetadata", ".DS_Store")
-REPLACE = "Name another output, or replace it with --overwrite (overwrite=True in Python)."
 
 
 class Target:
@@ -152,8 +152,7 @@ def check_replaceable(path: Path, name: str, *, folder: bool) -> None:
     if not path.exists():
         return
     if not folder:
-        if not path.is_file():
-            raise InputError(f"{name} is a folder or a device, not a file. Name another output.")
+        folders.refuse_all_but_file(path, name)
         return
     if not path.is_dir():
         raise InputError(f"{name} is a file, but a Zarr cube is a folder. Name another output.")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from math import prod
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -183,7 +184,7 @@ def _updated(old: Mapping[str, Any], flat: Mapping[str, Any], folder: Path) -> d
         if "cases_file" not in entries:
             raise InputError("[cases] needs file, the path of a CSV or xlsx table.")
         if "cases_file" in flat:
-            entries["cases_file"] = folder / Path(entries["cases_file"]).expanduser()
+            entries["cases_file"] = folder / expanduser(entries["cases_file"])  # noqa: PTH111
         options = {key: entries.get(f"cases_{key}") for key in ("sheet", "encoding", "decimal")}
         entries["cases"] = read_cases(entries["cases_file"], **options)
     return entries

@@ -9,6 +9,11 @@ import numpy as np
 _SYMBOLS = {"^2": "²", "^3": "³", "^4": "⁴", "*": "·", "degree": "°"}
 
 
+def printable(text: object) -> str:
+    """A label must not be able to steer the terminal."""
+    return "".join(each if each.isprintable() else " " for each in str(text))
+
+
 def readable_unit(unit: str) -> str:
     """Nothing for a pure number."""
     for written, symbol in _SYMBOLS.items():
