@@ -1,6 +1,6 @@
 """What bondline raises and warns with."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -26,3 +26,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"Did you mean '{match}'?"
     more = ", ..." if len(choices) > 25 else ""
     return f"Choose from: {', '.join(choices[:25])}{more}."
+
+
+def check_choice(option: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{option} = {value!r}. {suggestion(str(value), choices)}")

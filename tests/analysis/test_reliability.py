@@ -92,3 +92,17 @@ def test_invalid_designs_are_explained_and_have_no_probability(study):
 def test_bad_requests_are_refused(source, options, message):
     with pytest.raises(InputError, match=message):
         fragility(source, **options)
+
+
+def test_a_sign_that_hides_failures_is_pointed_out():
+    shear = samples([-3.0, -3.0, -1.0, 3.0], "tau_far_end")
+    with pytest.warns(BondlineWarning, match="with its sign"):
+        assert fragility(shear, 2).probability == 1 / 4
+    assert fragility(abs(shear), 2).probability == 3 / 4
+    assert fragility(shear, -2, below=True).probability == 2 / 4
+    assert fragility(shear.rename("sigma_end"), 2).probability == 1 / 4
+
+
+def test_a_list_of_variables_is_refused(study):
+    with pytest.raises(InputError, match="no result"):
+        fragility(study, variable=["utilization"])

@@ -11,13 +11,12 @@ import xarray as xr
 from scipy.special import betaincinv
 
 from bondline.analysis import sources
-from bondline.errors import BondlineWarning, InputError
+from bondline.errors import BondlineWarning, InputError, check_choice
 from bondline.study.parameter import shown
 from bondline.study.units import to_number
 
 __all__ = ["fragility"]
 
-_RATIOS = ("utilization", "load_factor")
 _TREATMENTS = {
     "omit": "They are left out, so the probability is that among the valid designs.",
     "fail": "They are counted as failures.",
@@ -39,13 +38,13 @@ def fragility(
     `source` is a Study, a cube or one of its variables. Without a `variable` it is `utilization`,
     else `load_factor`; their `limit` is 1 by default. A limit may carry a unit, and a list of them
     gives a dimension `limit`. A sample fails above the limit, or under it if `below`, which is
-    the default for `load_factor` alone.
+    the default for `load_factor` alone. Values are compared with their sign.
 
     The result has `probability`, its Clopper–Pearson bounds `probability_low` and
     `probability_high`, and the counts `failures`, `used` and `invalid`. Samples without a value
     are left out with a warning; `invalid="fail"` counts them as failures, and `"raise"` refuses.
     """
-    sources.check_choice("invalid", invalid, _TREATMENTS)
+    check_choice("invalid", invalid, _TREATMENTS)
     sources.check_confidence(confidence)
     cube = sources.as_cube(source)
     name = _variable(cube, variable)
@@ -59,7 +58,16 @@ def fragility(
     below = name == "load_factor" if below is None else below
     # An infinite load factor is a valid answer: that design never fails.
     beyond = values < limits if below else values > limits
-    counts = xr.Dataset({"failures": beyond, "invalid": values.isnull()}).sum("sample").compute()
+    events = {"failures": beyond, "invalid": values.isnull()}
+    if name in sources.EITHER_SIGN and not below:
+        events["overlooked"] = (values < -abs(limits)) & ~beyond
+    counts = xr.Dataset(events).sum("sample").compute()
+    if "overlooked" in counts and counts["overlooked"].any():
+        message = (
+            f"{name} is compared with its sign, so samples that are negative and larger in size "
+            f"than the limit count as safe. For its magnitude, give abs(cube['{name}'])."
+        )
+        warnings.warn(message, BondlineWarning, stacklevel=2)
     failures, missing, n = counts["failures"], counts["invalid"], values.sizes["sample"]
     attrs: dict[str, Any] = {"variable": str(name), "confidence": confidence}
     if count := int(missing.sum()):
@@ -94,7 +102,7 @@ def _variable(cube: xr.Dataset, variable: str | None) -> Hashable:
     known = sources.results_of(cube)
     if variable is not None:
         return sources.chosen([variable], known, "result")[0]
-    if usual := [name for name in _RATIOS if name in known] or known * (len(known) == 1):
+    if usual := [name for name in sources.RATIOS if name in known] or known * (len(known) == 1):
         return usual[0]
     raise InputError(
         f"Say which variable to compare with the limit ({', '.join(map(str, known))}), or add "
@@ -103,7 +111,7 @@ def _variable(cube: xr.Dataset, variable: str | None) -> Hashable:
 
 
 def _limits(limit: Any, name: Hashable, unit: str) -> xr.DataArray:
-    if limit is None and name not in _RATIOS:
+    if limit is None and name not in sources.RATIOS:
         raise InputError(f"Give the limit for {name}, in {unit}.")
     limit = 1.0 if limit is None else limit
     if isinstance(limit, np.ndarray | xr.DataArray):

@@ -7,7 +7,7 @@ import xarray as xr
 
 from bondline.analysis import sources
 from bondline.analysis.shares import IN_OUTPUT_UNITS, Shares
-from bondline.errors import BondlineWarning, InputError
+from bondline.errors import BondlineWarning, InputError, check_choice
 from bondline.study.inputs import whole_number
 from bondline.study.outputs import OUTPUTS
 from bondline.study.sampling import MAX_SAMPLES
@@ -57,7 +57,7 @@ def sensitivity(
     Points without a finite value are counted in `invalid` and left out with a warning, or refused
     if `invalid="raise"`.
     """
-    sources.check_choice("invalid", invalid, ("omit", "raise"))
+    check_choice("invalid", invalid, ("omit", "raise"))
     sources.check_confidence(confidence)
     cube = sources.as_cube(source)
     known = sources.results_of(cube)
@@ -70,7 +70,7 @@ def sensitivity(
     factors: Sequence[Hashable] = [dim for dim in dims if dim not in kept]
     if method is None:
         method = "sobol" if "sample" in factors and _is_sampled(source, cube) else "anova"
-    sources.check_choice("method", method, METHODS)
+    check_choice("method", method, METHODS)
     attrs: dict[str, object] = {"method": method}
     if method == "anova":
         from bondline.analysis.anova import analyze_variance

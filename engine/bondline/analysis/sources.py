@@ -14,6 +14,10 @@ from bondline.sweep import sweep
 
 Source = Study | xr.Dataset | xr.DataArray
 
+RATIOS = ("utilization", "load_factor")
+# These do harm with either sign. Peel does harm in tension only.
+EITHER_SIGN = ("tau_end", "tau_far_end", "tau", "plate_force", "deflection", "deflection_bare")
+
 
 def as_cube(source: Source) -> xr.Dataset:
     if isinstance(source, Study):
@@ -32,12 +36,12 @@ def as_cube(source: Source) -> xr.Dataset:
 
 def chosen(names: str | Iterable[str], known: Collection[Hashable], kind: str) -> list[Any]:
     """One name or several, each of which must be known."""
-    listed = list(dict.fromkeys([names] if isinstance(names, str) else names))
+    listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
     for name in listed:
-        if name not in known:
+        if not isinstance(name, Hashable) or name not in known:
             hint = suggestion(str(name), map(str, known)) if known else "It has none."
             raise InputError(f"The cube has no {kind} '{name}'. {hint}")
-    return listed
+    return list(dict.fromkeys(listed))
 
 
 def results_of(cube: xr.Dataset) -> list[Any]:
@@ -48,11 +52,6 @@ def results_of(cube: xr.Dataset) -> list[Any]:
 def check_confidence(confidence: float) -> None:
     if not isinstance(confidence, Real) or not 0 < confidence < 1:
         raise InputError(f"confidence = {confidence!r}: give a share between 0 and 1, as 0.95.")
-
-
-def check_choice(option: str, value: Any, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"{option} = {value!r}. {suggestion(str(value), choices)}")
 
 
 def explain_missing(name: Hashable, missing: int, points: int, statuses: Counter[int]) -> str:

@@ -20,7 +20,7 @@ from bondline.dfos.inputs import (
 )
 from bondline.dfos.tracking import track
 from bondline.dfos.variables import described
-from bondline.errors import BondlineWarning, InputError, suggestion
+from bondline.errors import BondlineWarning, check_choice
 from bondline.store.progress import show_progress
 from bondline.version import __version__
 
@@ -60,8 +60,8 @@ def analyze(
         `zone_end`, `crack_strain` and `peak_bond_stress`. They are NaN while a crack is not seen,
         and where a gap or the end of the fiber hides what they need.
     """
-    _check_choice("derivative", derivative, ("adaptive", "forward"))
-    _check_choice("width", width, ("total", "net"))
+    check_choice("derivative", derivative, ("adaptive", "forward"))
+    check_choice("width", width, ("total", "net"))
     modulus, thickness = positive("modulus", modulus, "MPa"), positive("thickness", thickness, "mm")
     warn_of_unit_slips(modulus, thickness)
     least = None if prominence is None else positive("prominence", prominence, "microstrain")
@@ -105,11 +105,6 @@ def analyze(
     result.attrs |= {"width": width, "prominence": least or "auto", "bondline_version": __version__}
     _warn_of_unmeasured(result)
     return like(described(result), strain)
-
-
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} cannot be {value!r}. {suggestion(str(value), choices)}")
 
 
 def _with_steepest_of(slope: Floats, x: Floats, crack: Crack) -> Crack:

@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from bondline.analysis.sources import results_of
+from bondline.analysis.sources import RATIOS, results_of
 from bondline.errors import InputError, suggestion
 from bondline.plots import sources, style
 from bondline.plots.bars import is_ranking, sensitivity
 from bondline.plots.curves import draw_lines, line, profile
 from bondline.plots.effects import main_effects
 from bondline.plots.labels import name_of, unit_of, wrapped
-from bondline.plots.limits import RATIOS, Given, limit_of
+from bondline.plots.limits import Given, limit_of
 from bondline.plots.maps import draw_maps, heatmap
 from bondline.plots.probability import draw_histograms, fragility, histogram, is_fragility
 from bondline.plots.selection import At, Selection, Worst

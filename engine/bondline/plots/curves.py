@@ -7,11 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bondline.analysis.sources import EITHER_SIGN
 from bondline.errors import InputError
 from bondline.plots import sources, style
 from bondline.plots.labels import label_of, plain, wrapped
 from bondline.plots.limits import Given, Limit, limit_of
-from bondline.plots.reductions import EITHER_SIGN, PERCENTILES
+from bondline.plots.reductions import PERCENTILES
 from bondline.plots.scales import Scale
 from bondline.plots.selection import At, Selection, Worst
 

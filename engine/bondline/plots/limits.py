@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from bondline.analysis.sources import EITHER_SIGN, RATIOS
 from bondline.errors import InputError
 from bondline.plots.labels import unit_of
-from bondline.plots.reductions import EITHER_SIGN
 from bondline.study.parameter import shown
 from bondline.study.units import to_number
 from bondline.study.wording import with_unit
 
 Given = float | str | None
 
-RATIOS = ("utilization", "load_factor")
 # The tensile strength is missing on purpose: it limits the principal tension, which is larger
 # than both the shear and the peel stress.
 _STUDY_LIMITS = {

@@ -12,10 +12,11 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy.ndimage import binary_dilation
 
+from bondline.analysis.sources import RATIOS
 from bondline.errors import InputError
 from bondline.plots import sources, style
 from bondline.plots.labels import label_of, short, wrapped
-from bondline.plots.limits import RATIOS, Given, limit_of
+from bondline.plots.limits import Given, limit_of
 from bondline.plots.scales import UNORDERED, Scale
 from bondline.plots.selection import At, Selection, Worst
 from bondline.study.wording import readable_value

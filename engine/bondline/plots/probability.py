@@ -6,12 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bondline.analysis import reliability
+from bondline.analysis.sources import EITHER_SIGN, RATIOS
 from bondline.errors import InputError
 from bondline.plots import sources, style
 from bondline.plots.curves import choose_axes, draw_curves
 from bondline.plots.labels import label_of, plain, wrapped
-from bondline.plots.limits import RATIOS, Given, Limit, limit_of
-from bondline.plots.reductions import EITHER_SIGN
+from bondline.plots.limits import Given, Limit, limit_of
 from bondline.plots.scales import UNORDERED, Scale
 from bondline.plots.selection import At, Selection, Worst
 

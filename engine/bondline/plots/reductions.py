@@ -9,11 +9,10 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
+from bondline.analysis.sources import EITHER_SIGN
 from bondline.study.outputs import CAUSES, INVALID, Status
 
 PERCENTILES = (5, 50, 95)
-# These do harm with either sign. Peel does harm in tension only.
-EITHER_SIGN = ("tau_end", "tau_far_end", "tau", "plate_force", "deflection", "deflection_bare")
 _BATCH_VALUES = 2**23
 
 
