@@ -36,6 +36,12 @@ def files():
     return {path.name for path in Path().iterdir()}
 
 
+@pytest.mark.filterwarnings("always::bondline.BondlineWarning")
+def test_a_modulus_without_its_unit_is_warned_of_once():
+    outcome = run("beam.tsv", "--modulus", "105", "--thickness", "0.96")
+    assert outcome.stderr.count('105 MPa is unusual. Did you mean "105 GPa"?') == 1
+
+
 def test_one_command_gives_a_result_a_table_and_a_figure():
     outcome = run("beam.tsv", *COMPOSITE)
     assert files() == {"beam.tsv", "beam_dfos.nc", "beam_dfos_cracks.csv", "beam_dfos.png"}

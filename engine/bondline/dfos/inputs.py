@@ -125,7 +125,10 @@ def aligned(*arrays: xr.DataArray) -> None:
 def warn_of_unit_slips(modulus: Any, thickness: Any) -> None:
     """Point out a modulus in GPa or Pa, or a thickness in meters."""
     if np.min(modulus) < 1e3 or np.max(modulus) > 2e6:
-        message = "The modulus is unusual for a composite. A plain number is in MPa: 105000."
+        value, other = (
+            (np.min(modulus), "GPa") if np.min(modulus) < 1e3 else (np.max(modulus), "Pa")
+        )
+        message = f'A modulus of {value:g} MPa is unusual. Did you mean "{value:g} {other}"?'
         warnings.warn(message, BondlineWarning, stacklevel=3)
     if np.min(thickness) < 0.03:
         message = "The thickness is unusual for a composite. A plain number is in mm."
