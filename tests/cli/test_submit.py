@@ -105,3 +105,8 @@ def test_dask_jobqueue(tmp_path, test_cluster):
         assert all(client.run(os.getenv, "SLURM_JOB_ID").values())
         with dask.config.set(scheduler="threads"):
             assert_holds(tmp_path / "cube.zarr", grid())
+
+
+def test_a_study_may_have_a_name_that_starts_with_a_tilde(tmp_path):
+    path = study_file(tmp_path / "~$old.toml")
+    assert str(path) in invoke("submit", path.name, "-o", "c.zarr", "--dry-run").stdout

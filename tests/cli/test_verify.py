@@ -70,3 +70,15 @@ def test_without_scikit_fem_the_remedy_is_named(invoke, monkeypatch):
 def test_the_figure_refuses_another_dataset():
     with pytest.raises(InputError, match="verify"):
         plots.verification(xr.Dataset())
+
+
+def test_a_file_that_appears_during_the_solving_is_kept(invoke, tmp_path, monkeypatch):
+    solve = model.converged
+
+    def solve_beside_another_run(*arguments):
+        (tmp_path / "check.nc").write_text("theirs")
+        return solve(*arguments)
+
+    monkeypatch.setattr(model, "converged", solve_beside_another_run)
+    result = invoke("-n", "1", "-o", "check.nc")
+    assert (result.exit_code, (tmp_path / "check.nc").read_text()) == (2, "theirs")

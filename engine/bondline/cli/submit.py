@@ -1,5 +1,6 @@
 """`bondline submit`: run a study as a SLURM job array."""
 
+from os.path import expanduser
 from pathlib import Path
 
 import click
@@ -59,7 +60,8 @@ def command(
     plan = Plan(study_with(study, settings))
     protect_source(study, output, overwrite)
     target = Target(plan, output, overwrite, sharded=True)
-    arguments = [str(Path(study).expanduser().absolute()), f"--output={target.path}"]
+    source = Path(expanduser(study)).absolute()  # noqa: PTH111
+    arguments = [str(source), f"--output={target.path}"]
     arguments += [f"--set={text}" for text in settings] + ["--overwrite"] * overwrite
     options = {
         "job-name": "bondline",
