@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture(scope="module")
 def scripts():
-    names = ("designs", "finite_elements", "accuracy", "fit")
+    names = ("designs", "finite_elements", "error_table", "fit")
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(ROOT / "studies" / "continuum")
         yield SimpleNamespace(**{name: importlib.import_module(name) for name in names})
@@ -25,7 +25,7 @@ def scripts():
 
 
 def test_the_promised_accuracy_holds_on_unseen_designs(scripts):
-    own = scripts.accuracy.errors("isotropic").sel(model_theory="continuum")
+    own = scripts.error_table.errors("isotropic").sel(model_theory="continuum")
     assert own.sizes["design"] == 300
     assert not own.status.any()
     for stress, most, every in (("tau", 0.05, 0.10), ("sigma", 0.10, 0.20)):
@@ -53,4 +53,4 @@ def test_no_design_serves_twice(scripts):
 
 def test_the_manual_shows_the_measured_errors(scripts):
     page = (ROOT / "docs" / "choosing-a-theory.md").read_text(encoding="utf-8")
-    assert "\n".join(scripts.accuracy.table_lines()) in page
+    assert "\n".join(scripts.error_table.table_lines()) in page

@@ -47,7 +47,9 @@ def test_the_failing_side_of_the_limit_is_hatched(name, hatched):
 
 def test_a_limit_on_shear_holds_for_either_sign(caption):
     assert "Hatched: |tau_end| above 4 MPa" in caption(plots.heatmap(-plane(), limit=4))
-    assert "No cell has sigma_end above" in caption(plots.heatmap(-plane("sigma_end"), limit=4))
+    assert "No cell shown here has sigma_end above" in caption(
+        plots.heatmap(-plane("sigma_end"), limit=4)
+    )
 
 
 def test_the_limit_line_interpolates_along_a_logarithmic_axis():

@@ -175,6 +175,7 @@ def test_a_study_comes_back_from_its_cube_and_from_a_pickle(cases):
         ({"model_theory": "smith_tang"}, "Did you mean 'smith_teng'"),
         ({"plate_material": ["cfrp", "gfpr"]}, "Did you mean 'gfrp'"),
         ({"beam_section": "IPE 210"}, "Did you mean 'IPE 2.0'"),
+        ({"beam_material": "S355"}, "give E and nu"),
         ({"plate_layup": "[0/45"}, "write a layup as"),
         ({"plate_k": 2}, "plate_k applies to no point"),
         ({"beam_diameter": 200}, "beam_diameter applies to no point"),
@@ -223,6 +224,11 @@ def test_a_study_comes_back_from_its_cube_and_from_a_pickle(cases):
 def test_bad_input_is_refused_with_its_cause(changes, message):
     with pytest.raises(InputError, match=message):
         study(**changes)
+
+
+def test_a_path_in_place_of_tables_points_to_from_file():
+    with pytest.raises(InputError, match="from_file"):
+        Study("study.toml")
 
 
 def test_too_many_axes_are_refused():

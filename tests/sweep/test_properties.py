@@ -125,6 +125,16 @@ def test_an_impossible_point_is_nan_with_its_cause(changes, flag):
         assert result[name][1].isnull().all()
 
 
+def test_the_continuum_theory_marks_a_force_on_either_side_of_a_plate_end():
+    result = cube(
+        model_theory="continuum", load_point=5e4, load_point_at=[100, 290, 310, 2710, 1000]
+    )
+    np.testing.assert_array_equal(
+        result.status, np.array([0, 1, 1, 1, 0]) * Status.OUTSIDE_FITTED_RANGE
+    )
+    assert result.tau_end.notnull().all()
+
+
 def test_a_drawn_value_out_of_range_is_flagged():
     result = cube(beam_damage={"dist": "normal", "mean": 0.1, "sd": 0.1}, sampling_n=64)
     outside = result.beam_damage < 0

@@ -1,6 +1,7 @@
 """`bondline run`: compute a study into a cube."""
 
 import signal
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -86,7 +87,10 @@ def command(
             warnings.warn(f"a run would be refused. {error}", BondlineWarning, stacklevel=1)
         if dry_run:
             return
-        with nullcontext() if target.finished else _cluster(scheduler, processes, workers):
+        with (
+            nullcontext() if target.finished else _cluster(scheduler, processes, workers),
+            nullcontext() if quiet else _announcing_compilation(),
+        ):
             outcome = fill(target, part, None if processes else workers, not quiet)
         if not quiet:
             _report(target, part, outcome)
@@ -101,6 +105,24 @@ def _cluster(
     if processes:
         return local_cluster(processes, max(1, (threads or default_threads()) // processes))
     return connected(address) if address else nullcontext()
+
+
+def _announcing_compilation() -> AbstractContextManager:
+    """The first run is silent for many seconds otherwise."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        announced = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.announced:
+                self.announced = True
+                print("Compiling kernels. Later runs skip this.", file=sys.stderr)
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Announcer())
 
 
 @contextmanager

@@ -27,7 +27,7 @@ LOADS = tile_type(
     moment_left moment_right
     offset length anchored clearance reaction status M_near V_near w_near M_far V_far w_far
     peak_at moment_work plated_moment_work plated_lever lever_near lever_far slope_near slope_far
-    M_peak overhang_near overhang_far""",
+    M_peak overhang_near overhang_far force_gap""",
     position=STEPS,
     dV=STEPS,
     dw=STEPS,
@@ -92,7 +92,7 @@ def _load_plate(t: Record, count: int, loads: int) -> None:
     for i in range(count):
         t.M_near[i] = t.M_far[i] = t.reaction[i] = t.moment_left[i]
         t.V_near[i] = t.V_far[i] = t.w_near[i] = t.w_far[i] = 0.0
-        t.clearance[i] = t.length[i]
+        t.clearance[i] = t.force_gap[i] = t.length[i]
     for step in range(STEPS):
         if loads >> step & 1:
             for i in range(count):
@@ -126,6 +126,8 @@ def _add_step(t: Record, i: int, step: int) -> None:
     t.step_V[step, i] = dV if inside else 0.0
     t.step_w[step, i] = dw if inside else 0.0
     t.clearance[i] = min(t.clearance[i], x, length - x) if inside else t.clearance[i]
+    gap = min(abs(x), abs(length - x)) if dV != 0 else np.inf
+    t.force_gap[i] = min(t.force_gap[i], gap)
 
 
 @inline

@@ -72,7 +72,7 @@ def draw_maps(
             if (excess > 0).any():
                 selection.remark(f"Hatched: {bound.passed_by(judged)}.")
             elif (excess <= 0).any():
-                selection.remark(f"No cell has {bound.passed_by(judged)}.")
+                selection.remark(f"No cell shown here has {bound.passed_by(judged)}.")
         if data[name].isnull().any():
             selection.remark("Gray cells have no value.")
         if np.isinf(data[name]).any():

@@ -37,9 +37,9 @@ def describe(
     defaults = {p.name: p.default for p in GENERAL if p.default is not None}
     written = {name: value for name, value in defaults.items() if name not in _CONDITIONAL}
     written |= {name: _written(name, entry) for name, entry in values.inputs.items()}
-    # Distributions keep their order, which is that of their sensitivity indices.
-    drawn = [name for name, entry in values.inputs.items() if entry.distribution]
-    for name in [*sorted(written.keys() - drawn), *drawn]:
+    # Inputs that vary keep their order, which is that of columns and of sensitivity indices.
+    varying = [name for name, entry in values.inputs.items() if entry.dim]
+    for name in [*sorted(written.keys() - varying), *varying]:
         table, key = name.split("_", 1)
         tables.setdefault(table, {})[key] = written[name]
     tables["output"] = {"variables": request.variables, "dtype": request.dtype}

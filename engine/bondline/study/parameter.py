@@ -88,7 +88,9 @@ def shown(value: Any) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def one_of(names: Iterable[str], others: Mapping[str, str] | None = None) -> Callable[[str], str]:
+def one_of(
+    names: Iterable[str], others: Mapping[str, str] | None = None, otherwise: str = ""
+) -> Callable[[str], str]:
     """A check that finds a name whatever its letter case and word separators."""
     choices = list(names)
     known = {_folded(name): name for name in choices}
@@ -96,7 +98,7 @@ def one_of(names: Iterable[str], others: Mapping[str, str] | None = None) -> Cal
 
     def canonical(text: str) -> str:
         if _folded(text) not in known:
-            raise InputError(f"unknown name. {suggestion(text, choices)}")
+            raise InputError(f"unknown name. {suggestion(text, choices)}{otherwise}")
         return known[_folded(text)]
 
     return canonical

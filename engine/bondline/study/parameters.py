@@ -33,7 +33,7 @@ _SIZE = Plausible(5, inf, "m", "")
 _THIN = Plausible(0.02, inf, "m", "")
 _FORCE = Plausible(500, inf, "kN", "")
 _MOMENT = Plausible(5_000, inf, "kN*m", "")
-_material_name = one_of(MATERIALS, OTHER_NAMES)
+_material_name = one_of(MATERIALS, OTHER_NAMES, " For any other material, give E and nu.")
 _section_name = one_of([*choices.SECTIONS, *CATALOG])
 
 

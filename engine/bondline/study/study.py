@@ -7,7 +7,7 @@ from functools import cached_property
 from math import prod
 from os.path import expanduser
 from pathlib import Path
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
@@ -31,15 +31,20 @@ class Study:
     degrees and K. Bad input raises `InputError`. A study never changes; `replace` makes another.
     """
 
-    def __init__(self, /, **tables: Any) -> None:
+    def __init__(self, /, *misplaced: Never, **tables: Any) -> None:
+        if misplaced:
+            raise InputError(
+                "Study takes tables as keywords: use Study(**tables) or Study.from_file."
+            )
         self._resolve(_updated({}, flatten(tables), Path()))
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Study":
         """Read a TOML study file. A case table is looked for beside it."""
+        path = Path(expanduser(path))  # noqa: PTH111
         tables = read_toml(path)
         try:
-            return cls._from_entries(_updated({}, flatten(tables), Path(path).parent))
+            return cls._from_entries(_updated({}, flatten(tables), path.parent))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 

@@ -8,7 +8,7 @@ from bondline.study.outputs import Status
 from bondline.sweep.columns import Columns, allocate, flags
 
 # What the stages give for this theory alone.
-OWN_COLUMNS = ("E1", "bearing_width", "overhang_near", "overhang_far")
+OWN_COLUMNS = ("E1", "bearing_width", "overhang_near", "overhang_far", "force_gap")
 
 _NEAR = {"tau_end", "sigma_end"}
 # A value typed as a bound may miss it by rounding on its way here.
@@ -86,7 +86,7 @@ def outside_range(inputs: Columns, own: Columns) -> list[np.ndarray]:
         (inputs["ta"], 0.5, 5),
         # Nearer than this to the beam's end, a load or each other, plate ends leave beam theory.
         (np.minimum(own["overhang_near"], own["overhang_far"]) / depth, 1 / 10, np.inf),
-        (inputs["clearance"] / depth, 1 / 4, np.inf),
+        (own["force_gap"] / depth, 1 / 4, np.inf),
     )
     beyond = [(v < low * (1 - _SLACK)) | (v > high * (1 + _SLACK)) for v, low, high in bounds]
     return [flags(where, Status.OUTSIDE_FITTED_RANGE) for where in beyond if where.any()]

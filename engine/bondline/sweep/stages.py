@@ -122,7 +122,7 @@ def _loads(values: Values, needs: Needs) -> Columns:
     inputs["span"] = values.number("beam_span")
     inputs |= {f"given_{key}": values.number(f"plate_{key}") for key in ("offset", "length")}
     names = [*_AT_ENDS.split(), *(_FOR_DEFLECTION.split() if needs.deflection else ())]
-    names += ["overhang_near", "overhang_far"] if needs.continuum else []
+    names += ["overhang_near", "overhang_far", "force_gap"] if needs.continuum else []
     steps = [row for name in ("step_at", "step_V", "step_w") for row in rows(name, needs.steps)]
     kernel = loads.plate_loads_and_work if needs.deflection else loads.plate_loads
     return evaluate(kernel, loads.LOADS, inputs, [*names, *steps], needs.loads)

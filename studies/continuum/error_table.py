@@ -1,6 +1,6 @@
 """Print every theory's error against the finite-element peaks of designs that the fit never saw.
 
-python studies/continuum/accuracy.py
+python studies/continuum/error_table.py
 """
 
 import numpy as np
