@@ -3,7 +3,7 @@
     pip install ".[benchmarks]"
     python studies/benchmarks/run.py [--points 1e8] [--repeats 3] [PART ...]
 
-Let nothing else run meanwhile. At 1e8 points, NumPy's temporaries need about 20 GB of memory.
+Let nothing else run meanwhile. At 1e8 points, each of NumPy's many temporaries takes 0.8 GB.
 """
 
 import argparse
