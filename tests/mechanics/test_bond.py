@@ -65,10 +65,10 @@ def test_unlike_designs_in_one_table_are_finite_and_as_if_alone(tmp_path):
     cube = solved({}, SCALARS, cases={"file": tmp_path / "designs.csv"})
 
     assert not cube.status.any()
-    assert np.isfinite(cube[SCALARS].to_array()).all()
+    assert np.isfinite(cube[SCALARS].to_dataarray()).all()
     for case in range(0, len(designs), 97):
-        alone = solved(designs[case], SCALARS)[SCALARS].to_array()
-        together = cube[SCALARS].isel(case=case).to_array()
+        alone = solved(designs[case], SCALARS)[SCALARS].to_dataarray()
+        together = cube[SCALARS].isel(case=case).to_dataarray()
         np.testing.assert_allclose(together, alone, rtol=1e-9, atol=1e-12)
 
 
@@ -78,7 +78,7 @@ def test_a_plate_that_reaches_the_root_does_so_whatever_the_rounding():
         name: value for name, value in design.items() if not name.endswith(("_at", "_to", "offset"))
     }
     lengths = 30 + np.random.default_rng(0).uniform(0, 1e-9, 200)
-    cube = solved(design | {"plate_length": lengths}, SCALARS)[SCALARS].to_array()
+    cube = solved(design | {"plate_length": lengths}, SCALARS)[SCALARS].to_dataarray()
     np.testing.assert_allclose(cube.min("plate_length"), cube.max("plate_length"), 1e-7, 1e-15)
 
 
@@ -99,7 +99,7 @@ def test_a_very_long_and_stiff_bond_does_not_overflow():
     m = Ks * lever / EI / lam2
     expected = (Ks * 1500 * M / EI - m * 100) / lam2**0.5 + m * V
     assert float(cube.tau_end) == pytest.approx(expected, rel=1e-9)
-    assert np.isfinite(cube[SCALARS].to_array()).all()
+    assert np.isfinite(cube[SCALARS].to_dataarray()).all()
 
 
 def test_profiles_are_nan_beyond_the_plate_and_keep_the_order_of_x():

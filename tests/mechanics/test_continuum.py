@@ -53,7 +53,7 @@ def test_results_are_linear_in_the_loads():
 
 def test_prestress_adds_to_the_load():
     result = cube(plate_prestress=[0, 8e4])
-    assert (result[["tau_end", "sigma_end"]].diff("plate_prestress").to_array() > 0).all()
+    assert (result[["tau_end", "sigma_end"]].diff("plate_prestress").to_dataarray() > 0).all()
 
 
 def test_the_far_end_mirrors_the_near_one():
@@ -182,7 +182,7 @@ def test_far_outside_the_range_stresses_stay_finite_and_shear_keeps_its_sign():
         plate_length=[20, 2400],
         output_variables=[*ENDS, "tau_max", "sigma_max"],
     )
-    assert np.isfinite(result.drop_vars("status").to_array()).all()
+    assert np.isfinite(result.drop_vars("status").to_dataarray()).all()
     assert (result.tau_end.prod("model_theory") > 0).all()
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends.locks import HDF5_LOCK, NETCDFC_LOCK, CombinedLock
 
 from bondline.errors import InputError
 from bondline.store.draft import AS_STORED, Draft, blank, plain_text, refuse_newer_format
@@ -96,16 +97,19 @@ def looks_like_cube(path: PathLike) -> bool:
 
 def open_plain(path: Path) -> xr.Dataset:
     """A cube's file or store as xarray opens it, checked to be a cube that we can read."""
-    engine = "netcdf4"
+    # Under its own lock object, xarray shares open files by path, and would go on reading a cube
+    # that has been replaced. This is the same lock in another object.
+    lock = CombinedLock([NETCDFC_LOCK, HDF5_LOCK])
+    backend: dict[str, Any] = {"engine": "netcdf4", "lock": lock}
     if path.is_dir():
         if not any((path / name).exists() for name in ("zarr.json", ".zgroup")):
             raise InputError(f"{path} is a folder, and not a Zarr cube.")
-        engine = "zarr"
+        backend = {"engine": "zarr"}
         require_zarr()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
-            cube = xr.open_dataset(path, engine=engine, cache=False, **AS_STORED)
+            cube = xr.open_dataset(path, cache=False, **backend, **AS_STORED)
     except PermissionError:
         raise
     except Exception as error:  # Each library, and each of its codecs, raises its own kinds.
